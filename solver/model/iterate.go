@@ -56,7 +56,8 @@ type Iterate struct {
 
 	// Basis is the whole basis set, in any order, or nil if the method has none.
 	// It holds points or variables. With n variables and m rows, n+i is the slack
-	// of row i and n+m+i its artificial variable.
+	// of row i and n+m+i its artificial variable. Indices from n+2m on are
+	// auxiliaries of an epigraph form.
 	Basis []int32
 	// Weights has one entry for each member of Basis in a point problem. It is
 	// given while the set is small, and always at full detail.

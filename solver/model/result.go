@@ -78,6 +78,9 @@ type Result struct {
 	// above the largest yᵀAx within the bounds on x. For the second it is a
 	// direction that improves the feasible X for ever.
 	Ray []float64
+	// Auxiliary is the rest of the proof where max, min or abs was rewritten to an
+	// epigraph: the entries of RowDuals or Ray for what the rewriting added.
+	Auxiliary []float64
 	// Crossed replaces Ray where a lower bound exceeds its upper bound.
 	Crossed *Bound
 	// ViolatedRows lists the rows that X breaks in an infeasible NLP.

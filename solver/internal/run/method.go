@@ -102,3 +102,7 @@ func (c *Control) Numbers(name string) []float64 {
 	}
 	return values
 }
+
+// UseParameters replaces the list that defaults come from, when another method
+// takes the solve over.
+func (c *Control) UseParameters(parameters []Parameter) { c.parameters = parameters }

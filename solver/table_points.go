@@ -1,0 +1,5 @@
+package solver
+
+import "github.com/optimd/optimd/solver/internal/run"
+
+var pointMethods = []run.Method{}
