@@ -150,7 +150,7 @@ func (c constraint) interval(width string) (lower, upper float64) {
 		width = "inf"
 	}
 	if c.kind == 'L' || c.kind == 'E' && width[0] == '-' {
-		return -farEnd(-c.rhs, width) + 0, c.rhs
+		return 0 - farEnd(-c.rhs, width), c.rhs
 	}
 	return c.rhs, farEnd(c.rhs, width)
 }
