@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // This file compiles the kernels of the *_amd64.h files for AVX2 and FMA.
@@ -35,10 +36,31 @@ GLOBL tailMask<>(SB), RODATA|NOPTR, $64
 #define LOADTAIL(from, v) VMASKMOVPD from, Y15, v
 #define STORETAIL(v, to) VMASKMOVPD v, Y15, to
 
-// HALVE folds the vector v, whose lower half is y, into y. It spoils V14.
-#define HALVE(v, y)
+// HALVE folds the vector v into its first four lanes, y, by op. It spoils V14.
+#define HALVE(op, v, y)
 
 #define DOT ·dotAVX2(SB)
 #define AXPY ·axpyAVX2(SB)
-
+#define LARGEST ·largestAVX2(SB)
+#define ACCUMULATE ·accumulateAVX2(SB)
+#define SHIFT ·shiftAVX2(SB)
 #include "vector_amd64.h"
+#include "cloud_amd64.h"
+
+#define TERM(p, origin, v, sum) PRODUCT(p, origin, v, sum)
+#define MEASURE ·productsAVX2(SB)
+#define PLANE ·planeProductsAVX2(SB)
+#define SPACE ·spaceProductsAVX2(SB)
+#include "measure_amd64.h"
+#include "lowdim_amd64.h"
+
+#undef TERM
+#undef MEASURE
+#undef PLANE
+#undef SPACE
+#define TERM(p, origin, v, sum) DISTANCE(p, origin, v, sum)
+#define MEASURE ·distancesAVX2(SB)
+#define PLANE ·planeDistancesAVX2(SB)
+#define SPACE ·spaceDistancesAVX2(SB)
+#include "measure_amd64.h"
+#include "lowdim_amd64.h"

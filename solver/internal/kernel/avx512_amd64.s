@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // This file compiles the kernels of the *_amd64.h files for AVX-512. The macros mean
@@ -27,9 +28,22 @@
 #define LOADTAIL(from, v) VMOVUPD.Z from, K1, v
 #define STORETAIL(v, to) VMOVUPD v, K1, to
 
-#define HALVE(v, y) VEXTRACTF64X4 $1, v, Y14; VADDPD Y14, y, y
+#define HALVE(op, v, y) VEXTRACTF64X4 $1, v, Y14; op Y14, y, y
 
 #define DOT ·dotAVX512(SB)
 #define AXPY ·axpyAVX512(SB)
-
+#define LARGEST ·largestAVX512(SB)
+#define ACCUMULATE ·accumulateAVX512(SB)
+#define SHIFT ·shiftAVX512(SB)
 #include "vector_amd64.h"
+#include "cloud_amd64.h"
+
+#define TERM(p, origin, v, sum) PRODUCT(p, origin, v, sum)
+#define MEASURE ·productsAVX512(SB)
+#include "measure_amd64.h"
+
+#undef TERM
+#undef MEASURE
+#define TERM(p, origin, v, sum) DISTANCE(p, origin, v, sum)
+#define MEASURE ·distancesAVX512(SB)
+#include "measure_amd64.h"

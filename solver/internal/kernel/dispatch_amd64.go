@@ -39,14 +39,32 @@ func axpy(a float64, x, y []float64) {
 	}
 }
 
-//go:noescape
-func dotAVX2(x, y []float64) float64
+func largest(x []float64) float64 {
+	switch {
+	case chosen == portable || len(x) < 8:
+		return largestGo(x)
+	case chosen == avx512:
+		return largestAVX512(x)
+	default:
+		return largestAVX2(x)
+	}
+}
 
-//go:noescape
-func dotAVX512(x, y []float64) float64
+// skipBelow returns a length of x within which no entry reaches bound.
+func skipBelow(x []float64, bound float64) int {
+	if chosen == portable || len(x) < 8 {
+		return 0
+	}
+	return skipBelowAVX2(x, bound)
+}
 
-//go:noescape
-func axpyAVX2(a float64, x, y []float64)
-
-//go:noescape
-func axpyAVX512(a float64, x, y []float64)
+func multiply(t *Tile, rows *[TileRows][]float64, panel [][PanelWidth]float64) {
+	switch chosen {
+	case avx512:
+		multiplyAVX512(t, rows, panel)
+	case avx2:
+		multiplyAVX2(t, rows, panel)
+	default:
+		multiplyGo(t, rows, panel)
+	}
+}

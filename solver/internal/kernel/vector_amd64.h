@@ -49,7 +49,7 @@ tail:
 	VFMADD231PD V5, V4, V0
 
 sum:
-	HALVE(V0, Y0)
+	HALVE(VADDPD, V0, Y0)
 	VEXTRACTF128 $1, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -99,5 +99,59 @@ tail:
 	STORETAIL(V1, (DI))
 
 done:
+	VZEROUPPER
+	RET
+
+// WATCH takes the vector at from into a running maximum, and adds 0 times it to
+// poison, which so turns NaN at an entry that is not finite. V8 holds zeros.
+#define WATCH(from, best, poison) VMOVUPD from, V9; VMAXPD V9, best, best; VFMADD231PD V9, V8, poison
+
+// func(x []float64) float64, for at least LANES entries
+TEXT LARGEST, NOSPLIT, $0-32
+	MOVQ    x_base+0(FP), SI
+	MOVQ    x_len+8(FP), CX
+	VXORPD  X8, X8, X8
+	VMOVUPD (-WIDTH)(SI)(CX*8), V0 // the last vector covers the tail
+	VMOVAPD V0, V1
+	VMULPD  V0, V8, V4
+	VMOVAPD V4, V5
+	VMOVAPD V4, V6
+	VMOVAPD V4, V7
+
+four:
+	CMPQ CX, $(4*LANES)
+	JB   one
+	WATCH((SI), V0, V4)
+	WATCH(WIDTH(SI), V1, V5)
+	WATCH((2*WIDTH)(SI), V0, V6)
+	WATCH((3*WIDTH)(SI), V1, V7)
+	ADDQ $(4*WIDTH), SI
+	SUBQ $(4*LANES), CX
+	JMP  four
+
+one:
+	CMPQ CX, $LANES
+	JB   fold
+	WATCH((SI), V0, V4)
+	ADDQ $WIDTH, SI
+	SUBQ $LANES, CX
+	JMP  one
+
+fold:
+	VMAXPD       V1, V0, V0
+	VADDPD       V5, V4, V4
+	VADDPD       V7, V6, V6
+	VADDPD       V6, V4, V4
+	HALVE(VMAXPD, V0, Y0)
+	HALVE(VADDPD, V4, Y4)
+	VEXTRACTF128 $1, Y0, X1
+	VEXTRACTF128 $1, Y4, X5
+	VMAXPD       X1, X0, X0
+	VADDPD       X5, X4, X4
+	VUNPCKHPD    X0, X0, X1
+	VHADDPD      X4, X4, X4
+	VMAXSD       X1, X0, X0
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, ret+24(FP)
 	VZEROUPPER
 	RET
