@@ -9,11 +9,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"slices"
 	"strconv"
+	"strings"
 	"unsafe"
 
 	"github.com/optimd/optimd/internal/format/mps"
+	"github.com/optimd/optimd/internal/format/nl"
 	"github.com/optimd/optimd/internal/format/program"
 	"github.com/optimd/optimd/internal/format/text"
 	"github.com/optimd/optimd/solver/model"
@@ -50,7 +54,12 @@ type File struct {
 	Name string
 	// Notes tells the user what was assumed, dropped or renamed. It is safe to print.
 	Notes []string
+	// AMPL is set for an .nl file. Its WriteSolution method writes the .sol file.
+	AMPL *nl.Header
 }
+
+// Solution is the content of a .sol file.
+type Solution = nl.Solution
 
 // Input is a file that is decompressed and, if it is text, decoded to UTF-8.
 type Input struct {
@@ -58,6 +67,8 @@ type Input struct {
 	Format string // one of the constants of this package
 	Data   []byte
 	Notes  []string
+
+	onDisk bool // so that files beside it may belong to it
 }
 
 // ReadFile reads the problem in the file at path.
@@ -83,6 +94,7 @@ func Read(r io.Reader, name string, o Options) (*File, error) {
 // looks at the format before it calls Parse.
 func Load(r io.Reader, name string, o Options) (*Input, error) {
 	in := &Input{Path: name}
+	_, in.onDisk = r.(*os.File)
 	if err := in.load(r, o); err != nil {
 		return nil, inFile(name, err)
 	}
@@ -126,19 +138,53 @@ func (in *Input) text() string { return unsafe.String(unsafe.SliceData(in.Data),
 
 // Parse reads the problem. The result may share memory with Data, which must not change.
 func (in *Input) Parse(o Options) (*File, error) {
-	read, err := in.parse(o)
+	var (
+		read   *program.File
+		header *nl.Header
+		err    error
+	)
+	switch in.Format {
+	case MPS:
+		read, err = mps.Read(text.Plain(in.text()), o.Relax)
+	case NL:
+		read, header, err = nl.Read(in.text(), in.namesBeside(o), o.Relax)
+	default:
+		err = fmt.Errorf("the format %s is not one of a model or of points", in.Format)
+	}
 	if err != nil {
 		return nil, inFile(in.Path, err)
 	}
-	return &File{Problem: read.Problem, Name: read.Name, Notes: append(in.Notes, read.Notes...)}, nil
+	return &File{Problem: read.Problem, Name: read.Name, Notes: slices.Concat(in.Notes, read.Notes), AMPL: header}, nil
 }
 
-func (in *Input) parse(o Options) (*program.File, error) {
-	switch in.Format {
-	case MPS:
-		return mps.Read(text.Plain(in.text()), o.Relax)
+// namesBeside reads the .col and .row files that go with an .nl file. Names are
+// a convenience, so a file that cannot be read is only noted.
+func (in *Input) namesBeside(o Options) nl.Names {
+	stub, isNL := strings.CutSuffix(strings.TrimSuffix(in.Path, ".gz"), ".nl")
+	if !isNL || !in.onDisk {
+		return nl.Names{}
 	}
-	return nil, fmt.Errorf("the format %s cannot be read here", in.Format)
+	read := func(extension string) string {
+		names, err := readText(stub+extension, o)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			in.Notes = append(in.Notes, fmt.Sprintf("ignored the %s file: %q", extension, err))
+		}
+		return string(names)
+	}
+	return nl.Names{Columns: read(".col"), Rows: read(".row")}
+}
+
+func readText(path string, o Options) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	data, err := text.Load(f, o.MaxBytes)
+	if err == nil {
+		data, _, err = text.Decode(data, o.Encoding)
+	}
+	return data, err
 }
 
 func inFile(name string, err error) error {
