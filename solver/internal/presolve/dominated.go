@@ -1,0 +1,124 @@
+package presolve
+
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/model"
+)
+
+// dualMargin is the size, beside the cost, from which a bound on a dual is taken to
+// exclude zero.
+const dualMargin = 1e-6
+
+// fixDominatedColumns bounds the duals, and fixes each column and row whose dual then
+// has a known sign.
+//
+// A column without an upper bound has d ≥ 0, which bounds the duals of its rows. Those
+// bounds hold for as long as it stays, so it is removed only if its d is clear of
+// zero: such a constraint does not shape the set of feasible duals.
+func (p *presolver) fixDominatedColumns() {
+	if !p.running() {
+		return
+	}
+	if p.duals == nil {
+		p.duals = make([]interval, len(p.rows))
+	}
+	for i := range p.rows {
+		p.duals[i] = signOfDual(p.rows[i].interval)
+	}
+	source := make([]bool, len(p.cols))
+	for _, wantSingleton := range []bool{true, false} {
+		for j := range int32(len(p.cols)) {
+			if live := p.cols[j].live; live > 0 && (live == 1) == wantSingleton && !p.quadratic(j) && p.running() {
+				source[j] = p.tightenDuals(j)
+			}
+		}
+	}
+	for _, y := range p.duals {
+		if y.lower > y.upper+dualMargin {
+			return // no dual is feasible, so there is no optimum to keep
+		}
+	}
+	for j := range int32(len(p.cols)) {
+		if p.cols[j].live > 0 && !p.quadratic(j) && p.running() {
+			p.fixIfDominated(j, source[j])
+		}
+	}
+	for i, y := range p.duals {
+		switch r := &p.rows[i]; {
+		case r.gone || r.fixed():
+		case y.lower > dualMargin && r.lower > -inf:
+			p.makeEquation(int32(i), model.AtLower)
+		case y.upper < -dualMargin && r.upper < inf:
+			p.makeEquation(int32(i), model.AtUpper)
+		}
+	}
+}
+
+// signOfDual returns the range of the dual of a line with the given bounds.
+func signOfDual(bounds interval) interval {
+	var dual interval
+	if bounds.lower > -inf {
+		dual.upper = inf
+	}
+	if bounds.upper < inf {
+		dual.lower = -inf
+	}
+	return dual
+}
+
+// dualActivity returns the range of Σ a_ij·y_i over column j. It stops early once both
+// ends have more than the given number of infinite terms.
+func (p *presolver) dualActivity(j, infinite int32) activity {
+	var sum activity
+	for _, e := range p.column(j) {
+		at := &p.entries[e]
+		if sum.include(p.duals[at.row].times(at.value)); sum.infiniteLeast > infinite && sum.infiniteMost > infinite {
+			break
+		}
+	}
+	return sum
+}
+
+// tightenDuals applies the sign of d_j to the duals of its rows, and reports whether
+// that changed any.
+func (p *presolver) tightenDuals(j int32) (changed bool) {
+	col := &p.cols[j]
+	if col.lower > -inf && col.upper < inf {
+		return false
+	}
+	d := signOfDual(col.interval)
+	total := interval{col.cost - d.upper, col.cost - d.lower}
+	sum := p.dualActivity(j, 1)
+	if (total.upper == inf || sum.infiniteLeast > 1) && (total.lower == -inf || sum.infiniteMost > 1) {
+		return false
+	}
+	for _, e := range p.column(j) {
+		at := &p.entries[e]
+		y := &p.duals[at.row]
+		implied := sum.implied(y.times(at.value), total).over(at.value)
+		if implied.lower > y.lower {
+			y.lower, changed = implied.lower, true
+		}
+		if implied.upper < y.upper {
+			y.upper, changed = implied.upper, true
+		}
+	}
+	return changed
+}
+
+func (p *presolver) fixIfDominated(j int32, source bool) {
+	col := &p.cols[j]
+	sum := p.dualActivity(j, 0)
+	span := sum.span()
+	var margin float64
+	if source {
+		margin = dualMargin * (1 + math.Abs(col.cost))
+	}
+	switch {
+	case col.lower > -inf && minus(col.cost, span.upper) >= margin:
+		p.fix(j, model.AtLower)
+	case col.upper < inf && minus(col.cost, span.lower) <= -margin:
+		p.fix(j, model.AtUpper)
+	}
+}
