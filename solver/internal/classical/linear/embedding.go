@@ -1,0 +1,259 @@
+package linear
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/optimd/optimd/solver/internal/classical/dense"
+	"github.com/optimd/optimd/solver/internal/run"
+	"github.com/optimd/optimd/solver/internal/verify"
+	"github.com/optimd/optimd/solver/model"
+)
+
+const (
+	// defaultGap is ε, the gap zᵀs of the embedding below which an answer is looked for.
+	defaultGap = 1e-8
+	// leastGap is where a search for an answer ends: nothing but rounding is left.
+	leastGap = 1e-28
+	// maxSteps bounds the Newton steps that do not halve the gap, per √(n+1).
+	maxSteps = 50
+)
+
+// embedding is the Goldman–Tucker problem s = Mz + rϑ, ν = n + 1 − rᵀz, with
+// z = (x, u, τ), M = [0 Aᵀ −c; −A 0 b; cᵀ −bᵀ 0] of order n, and r = e − Me.
+type embedding struct {
+	c    *run.Control
+	form *canonical
+	n    int
+	r    []float64
+	// z and s have n + 1 entries, of which the last are ϑ and ν.
+	z, s, dz, ds []float64
+	d            []float64 // √(z/s)
+	lu           *dense.LU
+
+	phase     model.Phase
+	best      *model.Result // the most accurate optimum or ray that the verifier passed
+	improving []float64     // a ray that proves the LP unbounded if it is feasible
+	halved    float64       // the gap when it last halved
+	slow      int           // steps since then
+	iterate   model.Iterate
+}
+
+// solveEmbedded runs a method on the embedding of lp. An improving ray leaves open
+// whether the LP is feasible, so the method then runs again without the objective.
+func solveEmbedded(c *run.Control, lp *model.LP, method func(*embedding)) (*model.Result, error) {
+	e, err := newEmbedding(c, lp)
+	if err != nil {
+		return nil, err
+	}
+	method(e)
+	if e.best != nil || e.improving == nil {
+		return e.result(), nil
+	}
+	aimless := *lp
+	aimless.Cost = make([]float64, len(lp.Cost))
+	e.form.lp, e.phase = &aimless, model.PhaseFeasibility
+	clear(e.form.c)
+	ray := e.improving
+	e.start()
+	method(e)
+	r := e.result()
+	if r.Status == model.Optimal {
+		r = &model.Result{Status: model.Unbounded, X: r.X, Ray: ray}
+	}
+	return r, nil
+}
+
+func newEmbedding(c *run.Control, lp *model.LP) (*embedding, error) {
+	form := newCanonical(lp)
+	if choice := c.Choice("scale"); choice == "on" || choice == "auto" && !form.wellScaled() {
+		form.scale()
+	}
+	n := len(form.columns) + len(form.rows) + 1
+	lu, err := dense.NewLU(c, "the Newton matrix of the embedding", n)
+	if err != nil {
+		return nil, err
+	}
+	e := &embedding{c: c, form: form, n: n, lu: lu, dz: ones(n + 1), ds: ones(n + 1), d: ones(n)}
+	e.start()
+	return e, nil
+}
+
+// start goes to all ones, the point of the central path with μ = 1.
+func (e *embedding) start() {
+	e.z, e.s, e.r = ones(e.n+1), ones(e.n+1), ones(e.n)
+	e.improving, e.halved, e.slow = nil, math.Inf(1), 0
+	e.eachEntry(func(i, j int, v float64) {
+		e.r[i] -= v
+		e.r[j] += v
+	})
+}
+
+// eachEntry visits the entries M_ij above the diagonal. Those below are −M_ij.
+func (e *embedding) eachEntry(visit func(i, j int, v float64)) {
+	f, tau := e.form, e.n-1
+	for j, c := range f.c {
+		index, value := f.a.Column(j)
+		for k, i := range index {
+			visit(j, len(f.c)+int(i), value[k])
+		}
+		visit(j, tau, -c)
+	}
+	for i, b := range f.b {
+		visit(len(f.c)+i, tau, b)
+	}
+}
+
+func (e *embedding) gap() float64 { return floats.Dot(e.z, e.s) }
+func (e *embedding) tau() float64 { return e.z[e.n-1] }
+
+// newton computes the step toward the point of the central path with z·s = μ:
+// Δϑ = μ − ϑ, (M + Z⁻¹S)Δz = μZ⁻¹e − s − Δϑ·r, Δs = μZ⁻¹e − s − Z⁻¹SΔz.
+// The matrix is factored as I + DMD, with D = √(Z/S).
+func (e *embedding) newton(mu float64) bool {
+	n, z, s, d := e.n, e.z, e.s, e.d
+	e.lu.Clear()
+	for j := range d {
+		d[j] = math.Sqrt(z[j] / s[j])
+		e.lu.Column(j)[j] = 1
+	}
+	e.eachEntry(func(i, j int, v float64) {
+		v *= d[i] * d[j]
+		e.lu.Column(j)[i], e.lu.Column(i)[j] = v, -v
+	})
+	if !e.lu.Factor() {
+		return false
+	}
+	e.dz[n] = mu - z[n]
+	for j := range d {
+		e.dz[j] = d[j] * (mu/z[j] - s[j] - e.dz[n]*e.r[j])
+	}
+	e.lu.Solve(e.dz[:n])
+	floats.Mul(e.dz[:n], d)
+	for j, dz := range e.dz {
+		e.ds[j] = (mu-s[j]*dz)/z[j] - s[j]
+	}
+	return !floats.HasNaN(e.ds)
+}
+
+// longestStep returns the step at which an entry of z or s reaches zero.
+func (e *embedding) longestStep() float64 {
+	fastest := 0.0
+	for j := range e.z {
+		fastest = max(fastest, -e.dz[j]/e.z[j], -e.ds[j]/e.s[j])
+	}
+	return 1 / fastest
+}
+
+func (e *embedding) move(step float64) {
+	floats.AddScaled(e.z, step, e.dz)
+	floats.AddScaled(e.s, step, e.ds)
+	e.slow++
+	if gap := e.gap(); gap <= e.halved/2 {
+		e.halved, e.slow = gap, 0
+	}
+	e.c.Count()
+}
+
+// mayStep reports whether the limits allow a step, and the steps still lead somewhere.
+func (e *embedding) mayStep() bool {
+	return e.c.Allows() && float64(e.slow) < maxSteps*math.Sqrt(float64(e.n+1))
+}
+
+// finished reports whether the gap is below ε and z yields an answer. The embedding's
+// gap is not the LP's: a small τ magnifies it, and then the method must go further.
+func (e *embedding) finished(gap float64) bool {
+	epsilon := e.c.Tolerance(defaultGap)
+	if gap >= epsilon {
+		return false
+	}
+	if r := e.optimum(); verify.Result(e.form.lp, r, e.c.Accepted()) == nil {
+		if e.best != nil && inaccuracy(r) > 2*inaccuracy(e.best) {
+			return true
+		}
+		if e.best == nil || inaccuracy(r) < inaccuracy(e.best) {
+			e.best = r
+		}
+		return inaccuracy(r) <= epsilon || gap < leastGap
+	}
+	return e.best != nil || e.tau() < e.s[e.n-1] && e.findRay() || gap < leastGap
+}
+
+func inaccuracy(r *model.Result) float64 {
+	return max(r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap)
+}
+
+// optimum returns (x, u)/τ in the user's terms.
+func (e *embedding) optimum() *model.Result {
+	f := e.form
+	return &model.Result{
+		Status:   model.Optimal,
+		X:        gather(slices.Clone(f.origin), f.columns, 1/e.tau(), e.z),
+		RowDuals: gather(make([]float64, f.lp.Rows.Len()), f.rows, -senseOf(f.lp)/e.tau(), e.z[len(f.columns):]),
+	}
+}
+
+// findRay tries u as a proof of infeasibility, and x as an improving ray.
+func (e *embedding) findRay() bool {
+	f, limit := e.form, slices.Clone(e.z)
+	for j, s := range e.s {
+		if limit[j] < s { // it tends to zero
+			limit[j] = 0
+		}
+	}
+	farkas := gather(make([]float64, f.lp.Rows.Len()), f.rows, -1, limit[len(f.columns):])
+	if r := (&model.Result{Status: model.Infeasible, Ray: farkas}); verify.Result(f.lp, r, 0) == nil {
+		e.best = r
+		return true
+	}
+	ray := gather(make([]float64, len(f.origin)), f.columns, 1, limit)
+	r := &model.Result{Status: model.Unbounded, X: make([]float64, len(ray)), Ray: ray}
+	if verify.Result(recessionCone(f.lp), r, 0) == nil {
+		e.improving = ray
+	}
+	return e.improving != nil
+}
+
+// recessionCone returns lp with every finite bound moved to zero.
+func recessionCone(lp *model.LP) *model.LP {
+	cone := *lp
+	for _, bounds := range []*[]float64{&cone.Variables.Lower, &cone.Variables.Upper, &cone.Rows.Lower, &cone.Rows.Upper} {
+		*bounds = slices.Clone(*bounds)
+		for k, bound := range *bounds {
+			if finite(bound) {
+				(*bounds)[k] = 0
+			}
+		}
+	}
+	return &cone
+}
+
+func (e *embedding) result() *model.Result {
+	if e.best != nil {
+		return e.best
+	}
+	r := e.optimum()
+	if r.Status = model.Stalled; !e.c.Allows() {
+		r.Status = e.c.Status()
+	} else {
+		r.Message = "rounding errors ended the path before it gave an optimum or a ray"
+	}
+	return r
+}
+
+// report must be called only if the solve is watched.
+func (e *embedding) report(step float64, detail model.Detail) {
+	r := e.optimum()
+	r.Status = model.Stalled
+	_ = verify.Result(e.form.lp, r, 0) // it claims nothing, so this only measures
+	e.iterate = model.Iterate{
+		Phase: e.phase, Objective: r.Objective, XNorm: floats.Norm(r.X, 2), Step: step, Gap: e.gap(),
+		PrimalInfeasibility: r.Residuals.Primal, DualInfeasibility: r.Residuals.Dual, Detail: detail,
+	}
+	if e.c.FullDetail() {
+		e.iterate.X, e.iterate.RowDuals = r.X, r.RowDuals
+	}
+	e.c.Report(&e.iterate)
+}
