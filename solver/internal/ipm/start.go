@@ -1,0 +1,75 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/kernel"
+)
+
+// start sets Mehrotra's starting point: least-squares solutions of the primal and
+// dual equations, with slacks and multipliers shifted to be positive and balanced.
+// It returns false if the solve is interrupted.
+func (m *method) start() bool {
+	f, s, lowers := m.form, m.system, len(m.form.lower)
+	fill(s.theta, 1)
+	if !s.factor(0, startRowWeight) {
+		return false
+	}
+	// x is the solution of Ax = b nearest to the point within the bounds nearest to 0.
+	clear(m.rhs)
+	for j, lower := range f.lower {
+		m.rhs[j] = larger(0, lower)
+	}
+	for j, upper := range f.upper {
+		m.rhs[j] = smaller(m.rhs[j], upper)
+	}
+	s.solve(m.rhs, f.b, m.x, m.y)
+
+	// y makes the reduced gradient c + Qx − Aᵀy least.
+	gradient := m.dual
+	copy(gradient, f.c)
+	if len(m.qx) > 0 {
+		f.hessianTimes(m.x, m.qx)
+		kernel.Axpy(1, m.qx, gradient)
+	}
+	clear(m.rhs)
+	kernel.Axpy(-1, gradient, m.rhs)
+	clear(m.primal)
+	s.solve(m.rhs, m.primal, m.rhs, m.y)
+	for j, lower := range f.lower {
+		index, value := f.a.Column(j)
+		m.t[j], m.z[j] = m.x[j]-lower, gradient[j]-sparseDot(index, value, m.y)
+	}
+	for j, upper := range f.upper {
+		m.t[lowers+j] = upper - m.x[j]
+		m.z[j], m.z[lowers+j] = larger(0, m.z[j]), larger(0, -m.z[j])
+	}
+	m.shiftInside()
+	return true
+}
+
+const startRowWeight = 1e-8
+const farRatio = 1e3
+const startFloor = 1e-2
+
+func (m *method) shiftInside() {
+	var lowestT, lowestZ float64
+	for k, t := range m.t {
+		lowestT, lowestZ = smaller(lowestT, t), smaller(lowestZ, m.z[k])
+	}
+	shiftT, shiftZ := max(-1.5*lowestT, startFloor), max(-1.5*lowestZ, startFloor)
+	// A bound far beyond all of x is likely idle, and must not set the scale of the rest.
+	far := farRatio * (shiftT + largest(m.x))
+	var gap, sumT, sumZ float64
+	for k, t := range m.t {
+		t, z := math.Min(t, far)+shiftT, m.z[k]+shiftZ
+		gap, sumT, sumZ = gap+t*z, sumT+t, sumZ+z
+	}
+	shiftT, shiftZ = shiftT+gap/sumZ/2, shiftZ+gap/sumT/2
+	for k, t := range m.t {
+		m.t[k], m.z[k] = t+shiftT, m.z[k]+shiftZ
+		if t > far {
+			m.z[k] *= far / t
+		}
+	}
+}
