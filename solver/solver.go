@@ -43,6 +43,9 @@ func Solve(ctx context.Context, problem model.Problem, options model.Options, ob
 	if observer != nil {
 		observer.Started(plan.started())
 	}
+	if options.NoIterates {
+		observer = nil
+	}
 	result, err := plan.execute(ctx, options, observer)
 	if err != nil {
 		return nil, err

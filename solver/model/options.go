@@ -15,6 +15,8 @@ type Options struct {
 	MaxIterations int64
 	// FullDetail makes iterates carry their vectors.
 	FullDetail bool
+	// NoIterates tells the observer only that the solve has started.
+	NoIterates bool
 	// Threads caps the threads of this solve. The answer does not depend on it.
 	Threads int
 	// Sensitivity asks for the ranges over which an LP's optimal basis holds.
