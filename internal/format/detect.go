@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/optimd/optimd/internal/format/points"
 	"github.com/optimd/optimd/internal/format/text"
 )
 
@@ -51,7 +52,7 @@ func ByExtension(path string) string {
 
 func binaryFormat(data []byte) string {
 	switch {
-	case bytes.HasPrefix(data, []byte("\x93NUMPY")):
+	case bytes.HasPrefix(data, []byte(points.NPYMagic)):
 		return NPY
 	case bytes.HasPrefix(data, []byte("b")) && patterns().nl.Match(data[:min(len(data), sniffLength)]):
 		return NL

@@ -146,6 +146,8 @@ func (in *Input) Parse(o Options) (*File, error) {
 	switch in.Format {
 	case MPS:
 		read, err = mps.Read(text.Plain(in.text()), o.Relax)
+	case Points, NPY:
+		read, err = in.readCloud(o)
 	case NL:
 		read, header, err = nl.Read(in.text(), in.namesBeside(o), o.Relax)
 	default:
