@@ -18,7 +18,7 @@ const (
 	// leastGap is where a search for an answer ends: nothing but rounding is left.
 	leastGap = 1e-28
 	// maxSteps bounds the Newton steps that do not halve the gap, per √(n+1).
-	maxSteps = 50
+	maxSteps = 10
 )
 
 // embedding is the Goldman–Tucker problem s = Mz + rϑ, ν = n + 1 − rᵀz, with
@@ -29,9 +29,10 @@ type embedding struct {
 	n    int
 	r    []float64
 	// z and s have n + 1 entries, of which the last are ϑ and ν.
-	z, s, dz, ds []float64
-	d            []float64 // √(z/s)
-	lu           *dense.LU
+	z, s, dz, ds  []float64
+	d             []float64 // √(z/s)
+	residual, low []float64
+	lu            *dense.LU
 
 	phase     model.Phase
 	best      *model.Result // the most accurate optimum or ray that the verifier passed
@@ -76,7 +77,7 @@ func newEmbedding(c *run.Control, lp *model.LP) (*embedding, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &embedding{c: c, form: form, n: n, lu: lu, dz: ones(n + 1), ds: ones(n + 1), d: ones(n)}
+	e := &embedding{c: c, form: form, n: n, lu: lu, dz: ones(n + 1), ds: ones(n + 1), d: ones(n), residual: ones(n), low: ones(n)}
 	e.start()
 	return e, nil
 }
@@ -126,16 +127,44 @@ func (e *embedding) newton(mu float64) bool {
 	if !e.lu.Factor() {
 		return false
 	}
+	clear(e.dz)
 	e.dz[n] = mu - z[n]
-	for j := range d {
-		e.dz[j] = d[j] * (mu/z[j] - s[j] - e.dz[n]*e.r[j])
+	for range 2 { // a solve, and one round of refinement
+		e.computeResidual(mu)
+		floats.Mul(e.residual, d)
+		e.lu.Solve(e.residual)
+		for j, v := range e.residual {
+			e.dz[j] += d[j] * v
+		}
 	}
-	e.lu.Solve(e.dz[:n])
-	floats.Mul(e.dz[:n], d)
 	for j, dz := range e.dz {
 		e.ds[j] = (mu-s[j]*dz)/z[j] - s[j]
 	}
 	return !floats.HasNaN(e.ds)
+}
+
+// computeResidual sets residual to what the present Δz leaves of its equation. It takes
+// s as Mz + rϑ, summed in double length, so that the errors of earlier steps are undone:
+// the two rows of an equation leave an interior no wider than ϑ.
+func (e *embedding) computeResidual(mu float64) {
+	sum, low := e.residual, e.low
+	for j := range sum {
+		sum[j], low[j] = 0, (mu-e.s[j]*e.dz[j])/e.z[j]-mu*e.r[j]
+	}
+	add := func(i int, a, b float64) {
+		product := float64(a * b)
+		total := sum[i] + product
+		added := total - sum[i]
+		low[i] += (sum[i] - (total - added)) + (product - added) + math.FMA(a, b, -product)
+		sum[i] = total
+	}
+	for _, z := range [...][]float64{e.z, e.dz} {
+		e.eachEntry(func(i, j int, v float64) {
+			add(i, -v, z[j])
+			add(j, v, z[i])
+		})
+	}
+	floats.Add(sum, low)
 }
 
 // longestStep returns the step at which an entry of z or s reaches zero.
@@ -159,7 +188,7 @@ func (e *embedding) move(step float64) {
 
 // mayStep reports whether the limits allow a step, and the steps still lead somewhere.
 func (e *embedding) mayStep() bool {
-	return e.c.Allows() && float64(e.slow) < maxSteps*math.Sqrt(float64(e.n+1))
+	return e.c.Allows() && float64(e.slow) < maxSteps*(2+math.Sqrt(float64(e.n)))
 }
 
 // finished reports whether the gap is below ε and z yields an answer. The embedding's

@@ -14,10 +14,10 @@ const (
 	// tie is the relative difference within which two numbers are equal to rounding.
 	tie = 1e-11
 	// safePivot is the share of the largest tied pivot that the chosen one must have.
-	safePivot = 1e-3
-	// patience is the number of degenerate pivots in a row after which Bland's rule
-	// takes over until the objective moves again.
-	patience = 30
+	safePivot = 1e-2
+	// patience is the number of degenerate pivots in a row, beyond one for each row, after which
+	// Bland's rule takes over until the objective moves again.
+	patience = 10
 	none     = -1
 )
 
@@ -78,7 +78,7 @@ func (t *tableau) failure() model.Status {
 	return model.NumericalTrouble
 }
 
-func (t *tableau) blandsRule() bool { return t.alwaysBland || t.degenerate >= patience }
+func (t *tableau) blandsRule() bool { return t.alwaysBland || t.degenerate >= patience+len(t.basic) }
 
 // chooseColumn returns the column with the most negative reduced cost, or by Bland's
 // rule the first with a negative one.
@@ -131,18 +131,18 @@ func (t *tableau) chooseRow(s int) (r int, theta float64) {
 	if s == none {
 		return none, 0
 	}
-	width := t.columns[s].width
-	theta = width
-	for i := range t.basic {
+	// Ratios up to tied would overstep no bound by more than rounding.
+	tied := math.Inf(1)
+	for i, j := range t.basic {
 		t.ratios[i] = t.ratio(i, s)
-		if t.ratios[i] < theta {
-			theta = t.ratios[i]
+		if t.ratios[i] < tied {
+			tied = min(tied, t.ratios[i]*(1+tie)+tie*t.columns[j].unit/math.Abs(t.z[i][s]))
 		}
 	}
-	if theta == width {
-		return none, theta
+	if width := t.columns[s].width; width <= tied {
+		return none, width
 	}
-	tied, largest := theta*(1+tie), 0.0
+	largest := 0.0
 	for i, ratio := range t.ratios {
 		if ratio <= tied {
 			largest = max(largest, t.size(i, s))
@@ -161,7 +161,7 @@ func (t *tableau) chooseRow(s int) (r int, theta float64) {
 func (t *tableau) ratio(i, s int) float64 {
 	basic, entry, value := &t.columns[t.basic[i]], t.z[i][s], t.value(i)
 	switch {
-	case basic.free || t.size(i, s) <= negligible:
+	case entry == 0 || basic.free || t.size(i, s) <= negligible:
 		return math.Inf(1)
 	case entry > 0:
 		return max(0, value) / entry
@@ -186,6 +186,9 @@ func (t *tableau) step(r, s int, theta float64) {
 	}
 	leaving, pivot := t.basic[r], t.z[r][s]
 	t.last.Entering, t.last.Leaving, t.last.Pivot = t.columns[s].index, t.columns[leaving].index, pivot
+	if theta == 0 { // the leaving variable may be beyond its bound by rounding
+		t.z[r][len(t.columns)] = min(max(0, t.value(r)), t.columns[leaving].width)
+	}
 	t.pivot(r, s)
 	if pivot < 0 && t.columns[leaving].width > 0 {
 		t.complement(leaving, t.columns[leaving].width)
