@@ -1,0 +1,199 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/lu"
+	"github.com/optimd/optimd/solver/internal/run"
+	"github.com/optimd/optimd/solver/model"
+)
+
+// Tolerances apply to the scaled problem.
+const (
+	// feasibilityTolerance is how far a bound or the sign of a reduced cost may be
+	// missed: a tenth of what the verifier allows.
+	feasibilityTolerance = 1e-7
+	// tightestTolerance is as low as that is ever set, a little above rounding error.
+	tightestTolerance = 1e-11
+	// pivotAgreement is how closely the pivot from the row must match the one from the
+	// column for updated factors to be trusted.
+	pivotAgreement = 1e-7
+)
+
+// A nonbasic variable may rise, fall, do either (if it is between its bounds) or
+// neither (if it is fixed). A basic variable has no move.
+const (
+	mayRise uint8 = 1 << iota
+	mayFall
+	mayDoEither = mayRise | mayFall
+)
+
+// none stands for no variable or no slot.
+const none = model.NoIndex
+
+// basicValue is what a pivot reads and writes of a basic variable, kept together.
+type basicValue struct {
+	x, lower, upper float64
+	weight          float64 // the squared norm of its row of B⁻¹, in the dual method
+}
+
+// solver is the state that the primal and dual methods share.
+type solver struct {
+	control *run.Control
+	lp      *model.LP
+	config  Config
+	err     error
+
+	m, n      int
+	a         model.Matrix // [A I], scaled
+	scale     []float64    // the user's variable is scale times ours
+	costScale float64      // our objective is costScale times the user's
+
+	// By variable. The working data differ from the true by shifts and perturbation.
+	trueCost, trueLower, trueUpper []float64
+	cost, lower, upper             []float64
+	x                              []float64 // out of date while a variable is basic
+	d                              []float64 // reduced costs; not kept for fixed variables
+	weight                         []float64 // steepest-edge weights
+	move                           []uint8
+	slotOf                         []int32
+
+	// By slot of the factorisation. A retired slot holds none.
+	basic  []int32
+	values []basicValue
+
+	factor             *lu.Factor
+	candidates         []int32
+	column, row, aside lu.Vector // results of Ftran, of Btran, and of other solves
+	nonbasic           rowCopy
+	pivotRow           pivotRow
+	breakpoints        []breakpoint
+	ranking            ranking
+
+	primalTolerance, dualTolerance float64
+	costsChanged, boundsChanged    bool
+	cleaning                       bool // whether a first optimum has been reached
+	pivots                         int
+	random                         uint64
+	ray                            []float64
+	watch                          *watch
+}
+
+func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
+	m, n := lp.Rows.Len(), lp.Variables.Len()
+	total, entries := n+m, len(lp.A.Index)+m
+	updates := min(40+m/4, 2000)
+	tolerance := min(c.Tolerance(feasibilityTolerance), feasibilityTolerance)
+	if cfg.Safe {
+		updates, tolerance = min(updates, 30), tolerance/100
+	}
+	slots := m + updates
+	tolerance = max(tolerance, tightestTolerance)
+	s := &solver{control: c, lp: lp, config: cfg, m: m, n: n, primalTolerance: tolerance, dualTolerance: tolerance}
+
+	floats := make([]float64, 11*total+2*entries)
+	for _, v := range [...]*[]float64{
+		&s.scale, &s.trueCost, &s.trueLower, &s.trueUpper, &s.cost, &s.lower, &s.upper, &s.x, &s.d, &s.weight, &s.pivotRow.alpha,
+	} {
+		*v = lu.Carve(&floats, total)
+	}
+	ints := make([]int32, 3*total+4*entries+4*slots+3*m+2)
+	s.a = model.Matrix{
+		Rows: m, Columns: total,
+		Start: lu.Carve(&ints, total+1), Index: lu.Carve(&ints, entries), Value: lu.Carve(&floats, entries),
+	}
+	s.nonbasic = rowCopy{
+		start: lu.Carve(&ints, m), end: lu.Carve(&ints, m), column: lu.Carve(&ints, entries), value: floats,
+		source: lu.Carve(&ints, entries), place: lu.Carve(&ints, entries),
+	}
+	s.slotOf, s.pivotRow.index = lu.Carve(&ints, total), lu.Carve(&ints, total+1)
+	s.basic, s.candidates = lu.Carve(&ints, slots)[:0], lu.Carve(&ints, m)[:0]
+	pairs := make([]lu.Pair, 3*slots)
+	for _, v := range [...]*lu.Vector{&s.column, &s.row, &s.aside} {
+		*v = lu.Vector{Index: lu.Carve(&ints, slots), Value: lu.Carve(&pairs, slots)}
+	}
+	s.move, s.values = make([]uint8, total), make([]basicValue, slots)
+
+	s.loadScaled()
+	copy(s.cost, s.trueCost)
+	copy(s.lower, s.trueLower)
+	copy(s.upper, s.trueUpper)
+	s.factor = lu.New(&s.a, updates, c)
+	if cfg.Safe {
+		s.factor.Threshold = 0.5
+	}
+	if c.Watched() {
+		s.watch = newWatch(s)
+	}
+	return s
+}
+
+// uniform returns the next of a fixed sequence of numbers spread over [0, 1).
+func (s *solver) uniform() float64 {
+	s.random = s.random*6364136223846793005 + 1442695040888963407
+	return float64(int64(s.random>>11)) / (1 << 53)
+}
+
+// wandering reports whether there have been far more pivots than any problem of this
+// size needs, so that rounding errors must be leading them in circles.
+func (s *solver) wandering() bool { return s.pivots > 20000+200*(s.m+s.n) }
+
+// pivotTolerance is the magnitude up to which an entry of the tableau counts as zero
+// in a ratio test. It grows with the error that updates bring.
+func (s *solver) pivotTolerance() float64 {
+	switch updates := s.factor.Updates(); {
+	case updates == 0:
+		return min(1e-9, s.primalTolerance/100)
+	case updates < 20:
+		return 1e-8
+	default:
+		return 1e-7
+	}
+}
+
+// trusts compares the pivot as computed from its row and from its column. Fresh
+// factors cannot be bettered, so they need only agree roughly.
+func (s *solver) trusts(fromRow, fromColumn float64) bool {
+	tolerance := pivotAgreement
+	if s.factor.Updates() == 0 {
+		tolerance = 1e-3
+	}
+	return math.Abs(fromRow-fromColumn) < tolerance*math.Abs(fromColumn)
+}
+
+// larger is max for numbers of which the larger is not negative. Such numbers order
+// as their bits do, and integers compare without a branch.
+func larger(a, b float64) float64 {
+	return math.Float64frombits(uint64(max(int64(math.Float64bits(a)), int64(math.Float64bits(b)))))
+}
+
+// violation is the distance from the value to its bounds.
+func (v *basicValue) violation() float64 { return larger(larger(v.lower-v.x, 0), v.x-v.upper) }
+
+// dualViolation is the rate at which a variable's move would lower the objective.
+func dualViolation(d float64, move uint8) float64 {
+	// The bit of the move that a reduced cost of this sign rewards.
+	rewarded := uint64(move) >> (1 - math.Float64bits(d)>>63) & 1
+	return math.Float64frombits(math.Float64bits(d) &^ (1 << 63) & -rewarded)
+}
+
+func (s *solver) primalFeasible() bool {
+	for k := range s.basic {
+		if s.values[k].violation() > s.primalTolerance {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *solver) dualFeasible() bool {
+	for j, move := range s.move {
+		if dualViolation(s.d[j], move) > s.dualTolerance {
+			return false
+		}
+	}
+	return true
+}
+
+// isZero tests for +0 in a way that compiles without a branch.
+func isZero(v float64) bool { return math.Float64bits(v) == 0 }
