@@ -1,25 +1,13 @@
 package presolve
 
-import (
-	"math"
+import "github.com/optimd/optimd/solver/model"
 
-	"github.com/optimd/optimd/solver/model"
-)
-
-// dualMargin is the size, beside the cost, from which a bound on a dual is taken to
-// exclude zero.
-const dualMargin = 1e-6
-
-// fixDominatedColumns bounds the duals, and fixes each column and row whose dual then
-// has a known sign.
+// fixDominatedColumns bounds the duals, and fixes each column whose reduced cost then has
+// a known sign.
 //
 // A column without an upper bound has d ≥ 0, which bounds the duals of its rows. Those
-// bounds hold for as long as it stays, so it is removed only if its d is clear of
-// zero: such a constraint does not shape the set of feasible duals.
+// bounds hold only for as long as it stays, so a source of one is not fixed.
 func (p *presolver) fixDominatedColumns() {
-	if !p.running() {
-		return
-	}
 	if p.duals == nil {
 		p.duals = make([]interval, len(p.rows))
 	}
@@ -27,30 +15,29 @@ func (p *presolver) fixDominatedColumns() {
 		p.duals[i] = signOfDual(p.rows[i].interval)
 	}
 	source := make([]bool, len(p.cols))
-	for _, wantSingleton := range []bool{true, false} {
-		for j := range int32(len(p.cols)) {
-			if live := p.cols[j].live; live > 0 && (live == 1) == wantSingleton && !p.quadratic(j) && p.running() {
-				source[j] = p.tightenDuals(j)
-			}
+	for j := range int32(len(p.cols)) {
+		if p.cols[j].live == 1 && !p.quadratic(j) {
+			source[j] = p.tightenDuals(j)
 		}
 	}
-	for _, y := range p.duals {
-		if y.lower > y.upper+dualMargin {
-			return // no dual is feasible, so there is no optimum to keep
+	// So far no bound rests on the sign of another dual, so those signs may be given up.
+	for i, y := range p.duals {
+		switch r := &p.rows[i]; {
+		case r.fixed():
+		case y.lower > 0 && r.lower > -inf:
+			p.makeEquation(int32(i), model.AtLower)
+		case y.upper < 0 && r.upper < inf:
+			p.makeEquation(int32(i), model.AtUpper)
 		}
 	}
 	for j := range int32(len(p.cols)) {
-		if p.cols[j].live > 0 && !p.quadratic(j) && p.running() {
-			p.fixIfDominated(j, source[j])
+		if p.cols[j].live > 1 && !p.quadratic(j) && p.running() {
+			source[j] = p.tightenDuals(j)
 		}
 	}
-	for i, y := range p.duals {
-		switch r := &p.rows[i]; {
-		case r.gone || r.fixed():
-		case y.lower > dualMargin && r.lower > -inf:
-			p.makeEquation(int32(i), model.AtLower)
-		case y.upper < -dualMargin && r.upper < inf:
-			p.makeEquation(int32(i), model.AtUpper)
+	for j := range int32(len(p.cols)) {
+		if p.cols[j].live > 0 && !source[j] && !p.quadratic(j) && p.running() {
+			p.fixIfDominated(j)
 		}
 	}
 }
@@ -107,18 +94,13 @@ func (p *presolver) tightenDuals(j int32) (changed bool) {
 	return changed
 }
 
-func (p *presolver) fixIfDominated(j int32, source bool) {
+func (p *presolver) fixIfDominated(j int32) {
 	col := &p.cols[j]
 	sum := p.dualActivity(j, 0)
-	span := sum.span()
-	var margin float64
-	if source {
-		margin = dualMargin * (1 + math.Abs(col.cost))
-	}
-	switch {
-	case col.lower > -inf && minus(col.cost, span.upper) >= margin:
+	switch span := sum.span(); {
+	case col.lower > -inf && minus(col.cost, span.upper) >= 0:
 		p.fix(j, model.AtLower)
-	case col.upper < inf && minus(col.cost, span.lower) <= -margin:
+	case col.upper < inf && minus(col.cost, span.lower) <= 0:
 		p.fix(j, model.AtUpper)
 	}
 }

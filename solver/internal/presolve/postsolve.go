@@ -39,6 +39,7 @@ func (r *Reduction) Postsolve(reduced *model.Result) *model.Result {
 		}
 		if p.vertex {
 			result.Basis = &p.basis
+			snapToBounds(&r.original.Variables, p)
 		}
 	}
 	switch {
@@ -52,6 +53,27 @@ func (r *Reduction) Postsolve(reduced *model.Result) *model.Result {
 		result.Ray = r.direction(reduced.Ray)
 	}
 	return result
+}
+
+// snapToBounds takes the rounding error of substitutions out of the nonbasic variables.
+func snapToBounds(bounds *model.Variables, p *point) {
+	for j, status := range p.basis.Variables {
+		if at := (interval{bounds.Lower[j], bounds.Upper[j]}).at(status); status != model.Basic && math.Abs(p.x[j]-at) <= slack(at) && finite(at) {
+			p.x[j] = at
+		}
+		p.x[j] += 0 // turns −0 into 0
+	}
+}
+
+// AtVertex reports whether a postsolved basis has each nonbasic variable on a bound.
+// Two columns that were merged into a free one can be left between theirs.
+func AtVertex(lp *model.LP, basis *model.Basis) bool {
+	for j, status := range basis.Variables {
+		if status == model.AtZero && !(interval{lp.Variables.Lower[j], lp.Variables.Upper[j]}).free() {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *Reduction) newPoint(x []float64, basis *model.Basis) *point {

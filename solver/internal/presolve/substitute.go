@@ -62,7 +62,9 @@ func (p *presolver) substituteDoubleton(i int32) {
 	}
 	for range 2 {
 		if !p.quadratic(a.col) && math.Abs(a.value) >= pivotThreshold/10*math.Abs(b.value) {
-			p.substitute(a, p.cols[a.col].interval)
+			if p.substitute(a, p.cols[a.col].interval); !p.rows[i].gone {
+				p.turnIntoBounds(i)
+			}
 			return
 		}
 		a, b = b, a
