@@ -1,0 +1,121 @@
+package render
+
+import (
+	"math"
+	"slices"
+
+	"github.com/optimd/optimd/internal/render/plane"
+	"github.com/optimd/optimd/solver/model"
+)
+
+// picture draws a problem in the plane with the path of a run. What does not move
+// is drawn once for each size.
+type picture struct {
+	cloud *plane.Cloud
+	field *plane.Field
+
+	box      plane.Box
+	backdrop *canvas
+}
+
+func newPicture(p model.Problem) picture {
+	return picture{cloud: plane.NewCloud(p), field: plane.NewField(p)}
+}
+
+// shows reports whether there is anything to draw of a run.
+func (p *picture) shows(r *Run) bool {
+	return p.cloud != nil || p.field != nil && len(r.last.GetX()) == 2
+}
+
+func (p *picture) lines(r *Run, width, height int, palette Palette) []string {
+	var path []plane.Point
+	for _, sample := range r.samples() {
+		if sample.inPlane && plane.Drawable(sample.x) {
+			path = append(path, sample.x)
+		}
+	}
+	if p.backdrop == nil || p.backdrop.width != width || p.backdrop.height != height ||
+		p.field != nil && slices.ContainsFunc(path, func(x plane.Point) bool { return !p.box.Holds(x) }) {
+		p.drawBackdrop(path, width, height)
+	}
+	c := p.backdrop.clone()
+	if len(path) == 0 {
+		return c.lines(palette)
+	}
+	x := path[len(path)-1]
+	if p.cloud != nil {
+		p.drawSupport(c, r, x)
+	}
+	for k := 1; k < len(path); k++ {
+		c.line(p.box.Share(path[k-1]), p.box.Share(path[k]), yellow, 1)
+	}
+	c.mark(p.box.Share(x), '✚', yellow)
+	return c.lines(palette)
+}
+
+func (p *picture) drawBackdrop(path []plane.Point, width, height int) {
+	c, aspect := newCanvas(width, height), float64(width)/float64(2*height)
+	p.backdrop = c
+	if p.cloud != nil {
+		p.box = p.cloud.Box.Fit(aspect)
+		for _, point := range slices.Concat(p.cloud.Sample, p.cloud.Hull) {
+			c.dot(p.box.Share(point), plain)
+		}
+		if p.cloud.Target != nil {
+			c.mark(p.box.Share(*p.cloud.Target), '×', red)
+		}
+		return
+	}
+	p.box = p.field.Frame(path, aspect)
+	chart := p.field.Chart(p.box, width)
+	draw := func(segments []plane.Segment, i ink) {
+		for _, s := range segments {
+			c.line(p.box.Share(s[0]), p.box.Share(s[1]), i, 1)
+		}
+	}
+	for k := 0; k < len(chart.Contours); k += 3 {
+		for _, s := range chart.Contours[k].Segments {
+			c.dot(p.box.Share(s[0]), faint)
+		}
+	}
+	draw(chart.Edge, cyan)
+	for _, curve := range chart.Curves {
+		if curve.Equation {
+			draw(curve.Segments, cyan)
+		}
+	}
+}
+
+// drawSupport draws the basis set, with the circle about x or the way to the target.
+func (p *picture) drawSupport(c *canvas, r *Run, x plane.Point) {
+	var support []plane.Point
+	for _, i := range r.members {
+		if point, ok := p.cloud.At(i); ok {
+			support = append(support, p.box.Share(point))
+		}
+	}
+	const simplex = 3 // more points than these have no outline worth drawing
+	if p.cloud.Target == nil {
+		p.drawCircle(c, x, r.last.GetObjective())
+	} else {
+		c.line(p.box.Share(x), p.box.Share(*p.cloud.Target), red, 2)
+		for k := 0; k < len(support) && len(support) <= simplex; k++ {
+			c.line(support[k], support[(k+1)%len(support)], cyan, 1)
+		}
+	}
+	for _, point := range support {
+		if len(support) > listedMembers {
+			c.dot(point, green)
+		} else {
+			c.mark(point, '●', green)
+		}
+	}
+}
+
+func (p *picture) drawCircle(c *canvas, centre plane.Point, radius float64) {
+	dots := 16 * c.height
+	for k := range dots {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(dots))
+		c.dot(p.box.Share(plane.Point{centre[0] + radius*cos, centre[1] + radius*sin}), cyan)
+	}
+}
