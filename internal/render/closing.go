@@ -8,11 +8,14 @@ import (
 // TerminalRows is where the tables of a result are cut on a terminal.
 const TerminalRows = 20
 
+// tallestFrame bounds a frame that stays in the scrollback.
+const tallestFrame = 32
+
 // Closing is what the live view leaves on a terminal: its last frame and the
 // result, both in sight above the next prompt. Where the window is too low for
 // the result's tables, they give way to a line of values.
 func (v *View) Closing(r *Run, width, height int) string {
-	const goodFrame, leastFrame, tallestFrame = 20, 12, 32
+	const goodFrame, leastFrame = 20, 12
 	var result []string
 	if r.Result != nil {
 		text := v.subject.ResultText(r.Result, v.palette, TerminalRows)

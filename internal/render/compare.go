@@ -51,19 +51,16 @@ func (v *View) CompareFrame(runs []*Run, width, height int) []string {
 		}
 	}
 	p := &plot{title: ErrorTitle, logY: true}
-	t := table{header: []string{"", "method", "status", "k", v.subject.objectiveName(), "error", "time"}, align: "lllrrrr"}
+	t := table{header: []string{"", "run", "status", v.subject.objectiveName(), "iterations", "time"}, align: "lllrrr"}
 	shortest, longest := math.Inf(1), 0.0
 	for n, r := range runs {
 		curve := series{ink: seriesInks[n%len(seriesInks)], points: r.errors(results)}
-		cells := []string{v.palette.paint(curve.ink, string(p.tag(n))), v.palette.paint(curve.ink, Clean(r.Name)), r.state(v.palette)}
 		if r.last != nil {
-			end := curve.points[len(curve.points)-1]
-			shortest, longest = min(shortest, max(end[0], 1)), max(longest, end[0])
-			cells = append(cells, grouped(r.last.GetIteration()), padLeft(number(r.last.GetObjective(), answerDigits), 13),
-				measure(end[1]), padLeft(duration(r.last.GetElapsed().AsDuration()), 7))
+			end := float64(r.last.GetIteration())
+			shortest, longest = min(shortest, max(end, 1)), max(longest, end)
 		}
 		p.series = append(p.series, curve)
-		t.add(cells...)
+		t.add(append([]string{v.palette.paint(curve.ink, string(p.tag(n))), v.palette.paint(curve.ink, Clean(r.Name)), r.state(v.palette)}, r.standing()...)...)
 	}
 	p.logX = longest > unequalRuns*shortest
 	lines := []string{v.heading("compare", grouped(ended)+" of "+grouped(len(runs))+" ended", width)}
@@ -71,6 +68,22 @@ func (v *View) CompareFrame(runs []*Run, width, height int) []string {
 		lines = append(lines, p.lines(width, plotHeight, v.palette)...)
 	}
 	return fit(append(lines, t.lines(v.palette)...), width, height)
+}
+
+// CompareClosing is what a comparison leaves on a terminal. Every run is in it.
+func (v *View) CompareClosing(runs []*Run, width, height int) string {
+	return joinLines(v.CompareFrame(runs, width, max(min(height-2, tallestFrame), len(runs)+2)))
+}
+
+// standing returns the objective, iterations and time of a run so far.
+func (r *Run) standing() []string {
+	objective, iterations, elapsed := number(r.last.GetObjective(), answerDigits), r.last.GetIteration(), r.last.GetElapsed()
+	if r.Result != nil {
+		objective, iterations, elapsed = objectiveText(r.Result), r.Result.GetIterations(), r.Result.GetSolveTime()
+	} else if r.last == nil {
+		return nil
+	}
+	return []string{padLeft(objective, len("-1.234567891e-10")), grouped(iterations), padLeft(duration(elapsed.AsDuration()), len("1.23 ms"))}
 }
 
 // errors returns Error against the iteration. Until some run has an optimum, f* is

@@ -48,12 +48,7 @@ func OutcomeSheet(heading string, outcomes []Outcome) *Sheet {
 			return cell(outcomes[i].Result)
 		})
 	}
-	column("objective", func(r *optimv1.Result) string {
-		if !hasObjective(r) {
-			return ""
-		}
-		return number(r.GetObjective(), answerDigits)
-	})
+	column("objective", objectiveText)
 	column("iterations", func(r *optimv1.Result) string { return grouped(r.GetIterations()) })
 	column("time", func(r *optimv1.Result) string { return duration(r.GetSolveTime().AsDuration()) })
 	t.Align = "llrrr"
@@ -64,6 +59,13 @@ func OutcomeSheet(heading string, outcomes []Outcome) *Sheet {
 		}
 	}
 	return t
+}
+
+func objectiveText(r *optimv1.Result) string {
+	if !hasObjective(r) {
+		return ""
+	}
+	return number(r.GetObjective(), answerDigits)
 }
 
 // OutcomesText writes the OutcomeSheet.
@@ -106,4 +108,16 @@ func bar(share float64, width int, p Palette) string {
 	width = max(width, 0)
 	filled := min(max(int(share*float64(width)+0.5), 0), width)
 	return p.paint(cyan, strings.Repeat("━", filled)) + p.paint(faint, strings.Repeat("─", width-filled))
+}
+
+// Summary returns no more of a result, which may be nil, than a table of outcomes
+// reads, so that a long batch need not keep its solutions.
+func Summary(r *optimv1.Result) *optimv1.Result {
+	if r == nil {
+		return nil
+	}
+	return &optimv1.Result{
+		Status: r.GetStatus(), Method: r.GetMethod(), Objective: r.GetObjective(), Iterations: r.GetIterations(),
+		SolveTime: r.GetSolveTime(), X: make([]float64, min(len(r.GetX()), 1)),
+	}
 }
