@@ -61,7 +61,7 @@ func exitOfError(err error) int {
 	if _, failed := errors.AsType[failedError](err); failed {
 		return exitFailure
 	}
-	if s, fromService := status.FromError(err); fromService && s.Code() != codes.InvalidArgument {
+	if s, fromService := status.FromError(err); fromService && s.Code() != codes.InvalidArgument && s.Code() != codes.ResourceExhausted {
 		return exitFailure
 	}
 	return exitBadInput

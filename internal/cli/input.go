@@ -17,6 +17,7 @@ import (
 	"github.com/optimd/optimd/internal/format"
 	"github.com/optimd/optimd/internal/render"
 	"github.com/optimd/optimd/internal/wire"
+	"github.com/optimd/optimd/solver"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -172,8 +173,8 @@ func inputOf(request *optimv1.SolveStreamRequest, notes []string) (*input, error
 		return nil, fmt.Errorf("it declares %s but describes few of them; a count alone may declare at most %d", render.Count(n, "variable"), undescribed)
 	}
 	problem, err := wire.ProblemFromProto(p)
-	if err == nil {
-		err = model.Validate(problem)
+	if err == nil { // checking a result that claims nothing checks the problem alone
+		_, err = solver.Verify(problem, &model.Result{}, 0)
 	}
 	if fault, ok := errors.AsType[*model.InputError](err); ok {
 		return nil, fmt.Errorf("%s: %s", wire.FieldPath(p, fault.Field), fault.Reason)

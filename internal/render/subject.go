@@ -83,6 +83,8 @@ func (s *Subject) Member(index int32) string { return string(s.appendMember(nil,
 func (s *Subject) appendMember(b []byte, index int32) []byte {
 	i, n, m := int(index), s.variables.Len(), s.rows.Len()
 	switch {
+	case s.points != nil && i == s.points.Len(): // mdm can add it to the points
+		return append(b, "centroid"...)
 	case s.points != nil:
 		return appendName(b, s.points.Labels, "", i)
 	case i < n:
