@@ -14,8 +14,9 @@ const (
 
 	// defaultTolerance bounds the relative residuals and the relative error of the objective.
 	defaultTolerance = 1e-8
-	// stalledTolerance is what is accepted instead when no more progress can be made.
-	stalledTolerance = 3e-7
+	// acceptableTolerance is accepted instead when progress slows, and stalledTolerance
+	// when it ends.
+	acceptableTolerance, stalledTolerance = 1e-7, 4e-7
 	// verifierSlack is how much larger than the tolerance the verifier's residuals may be.
 	// They are relative to single rows and columns, and so stricter.
 	verifierSlack = 5
@@ -87,7 +88,7 @@ func (m *method) verdict() model.Status {
 	if m.goal != nil && m.goal(m) {
 		return model.Optimal
 	}
-	if worst <= m.tolerance && m.goal == nil {
+	if worst <= max(m.tolerance, acceptableTolerance) && m.goal == nil {
 		r := m.result(model.Optimal, m.x, m.y)
 		err := verify.Result(m.form.source, r, m.control.Accepted())
 		worst = max(worst, max(r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap)/verifierSlack)
@@ -113,7 +114,7 @@ func (m *method) verdict() model.Status {
 			m.marks[k], m.idle = v, 0
 		}
 	}
-	if m.idle >= patience || m.idle >= acceptablePatience && m.bestError <= stalledTolerance {
+	if m.idle >= patience || m.idle >= acceptablePatience && m.bestError <= acceptableTolerance {
 		return m.settle()
 	}
 	return undecided

@@ -27,8 +27,12 @@ type method struct {
 	inverseT, inverseZ, rhs []float64
 	// careful is set once the factorisation is seen to be inexact. From then on every
 	// direction is refined, not only the one that is taken.
-	careful bool
-	taken   model.InteriorStep
+	careful           bool
+	crampedGap        float64
+	level, hold       int
+	reach             float64
+	cramped, restarts int
+	taken             model.InteriorStep
 
 	judge
 }
@@ -64,9 +68,17 @@ func (m *method) run() model.Status {
 			return m.control.Status()
 		}
 		m.predict()
-		m.correct()
-		m.recentre()
-		m.advance()
+		if m.isCramped() {
+			m.restart()
+		} else {
+			m.correct()
+			m.recentre()
+			m.check()
+			if m.adapt() {
+				continue
+			}
+			m.advance()
+		}
 		m.control.Count()
 	}
 }
@@ -123,7 +135,7 @@ const (
 	proximalWeight = 1e-12
 	freeWeight     = 1e-2
 	// keptWeight and rowWeight regularise the factorisation only.
-	keptWeight, rowWeight, normalRowWeight = 1e-10, 1e-10, 1e-18
+	keptWeight, rowWeight, normalRowWeight = 1e-11, 1e-11, 1e-18
 	// forcing is the error allowed in the Newton equations, relative to the residual.
 	forcing = 0.05
 )
@@ -157,10 +169,31 @@ func (m *method) factor() bool {
 		primal: forcing*max(norm(m.primal), min(m.gap/(1+yNorm), 0.01*relative*(1+xNorm))) + roundoff*(1+xNorm),
 		dual:   forcing*max(norm(m.dual), min(m.gap/(1+xNorm), 0.01*relative*(1+yNorm))) + roundoff*(1+yNorm),
 	}
+	boost := math.Pow(levelFactor, float64(m.level))
+	share := diagonalShare * max(1, boost)
 	if len(m.system.kept) == 0 {
-		return m.system.factor(0, normalRowWeight/ratio)
+		return m.system.factor(0, normalRowWeight/ratio, share)
 	}
-	return m.system.factor(keptWeight*ratio, rowWeight/ratio)
+	return m.system.factor(boost*keptWeight*ratio, boost*rowWeight/ratio, share)
+}
+
+const levelFactor = 10.0
+const minLevel, maxLevel = -4, 3
+const redoError = 20.0
+const holdFor = 3
+
+// adapt
+func (m *method) adapt() (redo bool) {
+	m.hold--
+	switch s := m.system; {
+	case s.unfit > 0 && m.level < maxLevel && s.steps > 0:
+		m.level++
+		m.hold = holdFor
+		return s.left > redoError
+	case s.unfit == 0 && (s.left > 1 || s.steps > 2) && m.level > minLevel && m.hold <= 0:
+		m.level--
+	}
+	return false
 }
 
 // report hands the iterate to the observer, in the source's terms.

@@ -20,6 +20,8 @@ type accuracy struct{ primal, dual float64 }
 // only for kept columns and rows. Each is divided by the accuracy asked for.
 type refiner struct {
 	errors, curvature []float64
+	steps             int
+	left              float64
 	corrections       []correction
 }
 
@@ -54,6 +56,7 @@ func (s *system) refine(f, g, dx, dy []float64, allowed accuracy) (steps int) {
 			slow++
 		}
 	}
+	s.steps, s.left = steps, norm(s.errors)
 	return steps
 }
 

@@ -3,8 +3,8 @@ package ipm
 import "math"
 
 const (
-	geometricPasses = 1
-	ruizPasses      = 2
+	geometricPasses = 2
+	ruizPasses      = 1
 )
 
 // equilibrate scales rows and columns so that the entries of A are near 1, and then
@@ -72,11 +72,21 @@ func (f *form) balance(column, least, most []float64, geometric bool) {
 	for i, old := range f.rowScale {
 		f.rowScale[i] = factor(old, least[i], most[i])
 	}
+	// The root of Q's diagonal counts as one more row.
+	var curvatureScale float64
+	for j, d := range f.diagonal {
+		curvatureScale = larger(curvatureScale, d*column[j]*column[j])
+	}
+	curvatureScale = 1 / math.Sqrt(curvatureScale)
 	for j, old := range column {
 		low, high := math.Inf(1), 0.0
 		index, value := f.a.Column(j)
 		for k, i := range index {
 			size := math.Abs(value[k]) * f.rowScale[i]
+			low, high = smaller(low, size), larger(high, size)
+		}
+		if j < len(f.diagonal) && f.diagonal[j] > 0 {
+			size := math.Sqrt(f.diagonal[j]) * curvatureScale
 			low, high = smaller(low, size), larger(high, size)
 		}
 		column[j] = factor(old, low, high)

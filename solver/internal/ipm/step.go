@@ -11,6 +11,8 @@ type direction struct {
 	point
 	// target is the right side of z·dt + t·dz = target.
 	target []float64
+	// damping is added to the cost of each variable with one bound.
+	damping float64
 	// primal and dual say how far t and z can move before an entry reaches zero.
 	primal, dual blocking
 }
@@ -27,7 +29,7 @@ func (d *direction) lengths() (primal, dual float64) {
 
 // newton computes the direction that removes the residuals and meets d.target.
 func (m *method) newton(d *direction) {
-	m.formRightSide(d.target)
+	m.formRightSide(d)
 	m.system.solve(m.rhs, m.primal, d.x, d.y)
 	if m.careful {
 		m.system.refine(m.rhs, m.primal, d.x, d.y, m.allowed)
@@ -36,14 +38,14 @@ func (m *method) newton(d *direction) {
 }
 
 // formRightSide eliminates dt and dz from the dual equations.
-func (m *method) formRightSide(target []float64) {
-	lowers := len(m.form.lower)
+func (m *method) formRightSide(d *direction) {
+	target, lowers := d.target, len(m.form.lower)
 	rhs, dual, z, bound, inverse := m.rhs, m.dual, m.z[:len(target)], m.bound[:len(target)], m.inverseT[:len(target)]
 	for j, v := range target[:lowers] {
-		rhs[j] = (v-z[j]*bound[j])*inverse[j] - dual[j]
+		rhs[j] = (v-z[j]*bound[j])*inverse[j] - dual[j] - d.damping
 	}
 	for k := lowers; k < len(target); k++ {
-		rhs[k-lowers] -= (target[k] - z[k]*bound[k]) * inverse[k]
+		rhs[k-lowers] -= (target[k]-z[k]*bound[k])*inverse[k] - d.damping
 	}
 	for j := lowers; j < len(rhs); j++ {
 		rhs[j] = -dual[j]
@@ -82,6 +84,7 @@ func (m *method) predict() {
 	for k, t := range m.t {
 		m.step.target[k] = -t * m.z[k]
 	}
+	m.step.damping = 0
 	m.newton(&m.step)
 }
 
@@ -99,6 +102,8 @@ func (m *method) correct() {
 	share := min(1, m.gapAfter(d, primal, dual)/m.gap)
 	m.taken.Sigma = max(minSigma, share*share*share)
 	centre := m.taken.Sigma * m.mu
+	d.damping = centre / m.reach
+	m.trial.damping = d.damping
 	// After a very short predictor, its full second-order term is far too large.
 	weight := 1.0
 	if shortest := min(primal, dual); shortest < shortPredictor {
@@ -165,15 +170,19 @@ const (
 	equalSteps      = 1
 )
 
-// advance takes the step, with lengths by Mehrotra's rule.
-func (m *method) advance() {
+func (m *method) check() {
 	d := &m.step
 	if !m.careful {
-		m.formRightSide(d.target)
+		m.formRightSide(d)
 		if m.careful = m.system.refine(m.rhs, m.primal, d.x, d.y, m.allowed) > 0; m.careful {
 			m.complete(d)
 		}
 	}
+}
+
+// advance takes the step, with lengths by Mehrotra's rule.
+func (m *method) advance() {
+	d := &m.step
 	primal, dual := d.lengths()
 	if len(m.t) > 0 {
 		floor := blockingProduct * m.gapAfter(d, primal, dual) / float64(len(m.t))

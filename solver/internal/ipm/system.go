@@ -25,14 +25,16 @@ type system struct {
 	unknowns []float64
 	sums     [][]float64
 	refiner
+	share float64
+	unfit int
 }
 
 const (
 	// A pivot below pivotNoise times the terms that make it up is rounding error.
 	// It is replaced by pivotFloor times them.
-	pivotNoise, pivotFloor = 1e-15, 1e-6
+	pivotNoise, pivotFloor = 2e-16, 1e-8
 	// diagonalShare is added to each diagonal entry, relative to itself.
-	diagonalShare = 0.0
+	diagonalShare = 2e-15
 	// productsPerThread is the least work that repays waking a thread.
 	productsPerThread = 2e5
 )
@@ -71,7 +73,7 @@ func newSystem(c *run.Control, f *form, r *reduction) (*system, error) {
 // factor factors the system for the current theta. It adds primal to the diagonal of
 // the kept columns and dual to that of the rows, which makes the matrix
 // quasi-definite. It returns false if the solve is interrupted.
-func (s *system) factor(primal, dual float64) bool {
+func (s *system) factor(primal, dual, share float64) bool {
 	copy(s.inverse, s.theta)
 	for j, d := range s.form.diagonal {
 		s.inverse[j] += d
@@ -85,8 +87,10 @@ func (s *system) factor(primal, dual float64) bool {
 	for _, j := range s.kept {
 		s.inverse[j] = 0
 	}
+	s.share = share
 	s.formProduct(dual)
-	_, ok := s.factors.Factor(s.lower.Value, ldl.Pivoting{Signs: s.signs, TinyShare: pivotNoise, FloorShare: pivotFloor})
+	inertia, ok := s.factors.Factor(s.lower.Value, ldl.Pivoting{Signs: s.signs, TinyShare: pivotNoise, FloorShare: pivotFloor})
+	s.unfit = inertia.Tiny
 	return ok
 }
 
@@ -123,7 +127,7 @@ func (s *system) formRow(i int, dual float64, sums []float64) {
 	for at, row := range index {
 		value[at], sums[row] = sums[row], 0
 	}
-	value[0] = diagonal*(1+diagonalShare) + dual
+	value[0] = diagonal*(1+s.share) + dual
 }
 
 // solve solves the regularised equations. f and dx may be the same slice.
