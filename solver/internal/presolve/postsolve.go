@@ -270,25 +270,3 @@ func (p *point) undoDuplicateColumn(s *step) {
 	p.x[j], p.x[k] = kept.at(side), (sum-kept.at(side))/s.factor
 	p.basis.Variables[j], p.basis.Variables[k] = side, status
 }
-
-// direction carries back an unbounded ray: the primal steps with every finite bound and
-// right-hand side at zero.
-func (r *Reduction) direction(reduced []float64) []float64 {
-	p := r.newPoint(reduced, nil)
-	for k := len(p.steps) - 1; k >= 0; k-- {
-		s := p.steps[k]
-		switch s.value = 0; s.kind {
-		case escapedRow:
-			p.undoEscapedRow(&s)
-		case substitution:
-			p.undoSubstitution(&s)
-		case duplicateColumn:
-			kept, _ := p.savedBounds(s.down)
-			if move := p.x[s.col]; finite(kept.at(sideOf(-move))) {
-				p.x[s.col], p.x[s.row] = 0, move/s.factor
-			}
-		default:
-		}
-	}
-	return p.x
-}

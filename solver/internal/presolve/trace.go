@@ -3,60 +3,94 @@ package presolve
 import (
 	"math"
 
+	"github.com/optimd/optimd/solver/internal/kernel"
 	"github.com/optimd/optimd/solver/model"
 )
 
+// translator rewrites iterates of the reduced problem, into storage of its own.
+type translator struct {
+	*Reduction
+	point *point
+	// index gives the original's variable for each variable and slack.
+	index []int32
+	// basis has room for the reduced basis, and after it a member for each removed row.
+	basis        []int32
+	fixedSquares float64
+	pivot        model.SimplexStep
+}
+
 // Translator returns a function that rewrites an iterate of the reduced problem in the
-// original's indices. It reuses its own storage, and leaves the method's untouched.
+// original's terms.
 //
 // The basis set gets one member for each row of the original: a row that presolve
 // removed is represented by the variable that it was solved for, or else by its slack.
-// ‖x_k‖ gains the variables that presolve fixed, but not those that it substituted.
+// If the iterate has X, ‖x_k‖ becomes that of the postsolved point. If not, it gains the
+// variables that presolve fixed, but not those that it substituted.
 func (r *Reduction) Translator() func(*model.Iterate) {
-	n, m := int32(r.original.Variables.Len()), r.original.Rows.Len()
-	standsFor := make([]int32, m)
+	t := &translator{Reduction: r, point: r.newPoint(nil, nil)}
+	n := int32(r.original.Variables.Len())
+	standsFor := make([]int32, r.original.Rows.Len())
 	for i := range standsFor {
 		standsFor[i] = n + int32(i)
 	}
-	var fixedSquares float64
 	for k := range r.steps {
 		switch s := &r.steps[k]; {
 		case s.kind == fixedColumn:
-			fixedSquares += s.value * s.value
-		case s.kind == substitution && standsFor[s.row] >= n:
+			t.fixedSquares += s.value * s.value
+		case s.kind == substitution:
 			standsFor[s.row] = s.col
 		}
 	}
-	index := append(make([]int32, 0, len(r.cols)+len(r.rows)), r.cols...)
+	t.index = append(make([]int32, 0, len(r.cols)+len(r.rows)), r.cols...)
 	for _, i := range r.rows {
-		index = append(index, standsFor[i])
+		t.index = append(t.index, standsFor[i])
 		standsFor[i] = model.NoIndex
 	}
-	basis := make([]int32, len(r.rows), m)
+	t.basis = make([]int32, len(r.rows), len(standsFor))
 	for _, member := range standsFor {
 		if member != model.NoIndex {
-			basis = append(basis, member)
+			t.basis = append(t.basis, member)
 		}
 	}
-	original := func(k int32) int32 {
-		if k == model.NoIndex {
-			return k
+	return t.translate
+}
+
+func (t *translator) translate(it *model.Iterate) {
+	t.translatePoint(it)
+	if it.Basis != nil {
+		// Crossover starts with fewer members than rows.
+		basis, index := t.basis[len(t.rows)-len(it.Basis):], t.index
+		for k, member := range it.Basis {
+			basis[k] = index[member]
 		}
-		return index[k]
+		it.Basis = basis
 	}
-	var pivot model.SimplexStep
-	return func(it *model.Iterate) {
-		it.XNorm = math.Sqrt(it.XNorm*it.XNorm + fixedSquares)
-		if it.Basis != nil {
-			for k, member := range it.Basis {
-				basis[k] = index[member]
-			}
-			it.Basis = basis
-		}
-		if step, ok := it.Detail.(*model.SimplexStep); ok {
-			pivot = *step
-			pivot.Entering, pivot.Leaving = original(step.Entering), original(step.Leaving)
-			it.Detail = &pivot
-		}
+	if step, ok := it.Detail.(*model.SimplexStep); ok {
+		t.pivot = *step
+		t.pivot.Entering, t.pivot.Leaving = t.variable(step.Entering), t.variable(step.Leaving)
+		it.Detail = &t.pivot
+	}
+}
+
+func (t *translator) variable(k int32) int32 {
+	if k == model.NoIndex {
+		return k
+	}
+	return t.index[k]
+}
+
+func (t *translator) translatePoint(it *model.Iterate) {
+	if it.X == nil {
+		it.XNorm = math.Sqrt(it.XNorm*it.XNorm + t.fixedSquares)
+		return
+	}
+	x, cols := t.point.x, t.cols[:len(it.X)]
+	for k, v := range it.X {
+		x[cols[k]] = v
+	}
+	t.point.undoPrimal(t.steps)
+	it.X, it.XNorm = nil, math.Sqrt(kernel.Dot(x, x))
+	if len(x) == 2 { // a point in the plane is always shown
+		it.X = x
 	}
 }

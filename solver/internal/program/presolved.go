@@ -12,6 +12,10 @@ import (
 // pivots that it saves.
 const leastToPresolve = 200
 
+// maxPointCost is the most work that is spent on each iterate to find ‖x_k‖ over all of
+// the user's variables. It is about that of a pivot on a problem of that size.
+const maxPointCost = 20000
+
 // wantsPresolve reports whether to presolve. A starting basis and the vectors of a
 // full trace both belong to the problem as it was given.
 func (j *job) wantsPresolve() bool {
@@ -65,6 +69,9 @@ func (j *job) solveReduced(reduction *presolve.Reduction, solve engine) (*model.
 	}
 	part, done := j.WithObserver(reduction.Translator())
 	defer done()
+	if reduction.PointCost() <= maxPointCost {
+		part.AskForPoint()
+	}
 	return solve(part, qp, false)
 }
 

@@ -23,6 +23,7 @@ type Control struct {
 	observer   model.Observer
 	iterations int64
 	accepted   float64
+	wantsPoint bool
 }
 
 // shared is the part of a Control that its inner solves see too.
@@ -128,6 +129,14 @@ func (c *Control) Watched() bool { return c.observer != nil }
 
 // FullDetail reports whether iterates must carry their vectors.
 func (c *Control) FullDetail() bool { return c.observer != nil && c.options.FullDetail }
+
+// AskForPoint makes WantsPoint true, for a translator that needs each iterate's X.
+func (c *Control) AskForPoint() { c.wantsPoint = true }
+
+// WantsPoint reports whether iterates must carry X, even if not their other vectors.
+func (c *Control) WantsPoint() bool {
+	return c.observer != nil && (c.wantsPoint || c.options.FullDetail)
+}
 
 // Report stamps it with the iteration count and the time, and hands it to the
 // observer. The method may reuse it afterwards.
