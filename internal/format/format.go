@@ -18,6 +18,7 @@ import (
 
 	"github.com/optimd/optimd/internal/format/mps"
 	"github.com/optimd/optimd/internal/format/nl"
+	"github.com/optimd/optimd/internal/format/opt"
 	"github.com/optimd/optimd/internal/format/program"
 	"github.com/optimd/optimd/internal/format/text"
 	"github.com/optimd/optimd/solver/model"
@@ -148,6 +149,8 @@ func (in *Input) Parse(o Options) (*File, error) {
 		read, err = mps.Read(text.Plain(in.text()), o.Relax)
 	case Points, NPY:
 		read, err = in.readCloud(o)
+	case Opt:
+		read, err = opt.Read(in.text())
 	case NL:
 		read, header, err = nl.Read(in.text(), in.namesBeside(o), o.Relax)
 	default:

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/optimd/optimd/internal/lexer"
 )
 
 // Error is a fault at one line of a file.
@@ -20,16 +22,7 @@ func Errorf(line int, format string, args ...any) error {
 }
 
 // Quote makes a user's text safe and short enough for a message.
-func Quote(s string) string {
-	const longest = 60
-	count := 0
-	for at := range s {
-		if count++; count > longest {
-			return strconv.Quote(s[:at]) + "…"
-		}
-	}
-	return strconv.Quote(s)
-}
+func Quote(s string) string { return lexer.Quote(s) }
 
 // List quotes the first few of names and counts the rest.
 func List(names []string) string {
