@@ -46,11 +46,15 @@ func (t *Tape) blame(i int, format string, args ...any) error {
 	if i == t.m {
 		return model.Invalid("objective", "the objective %s", reason)
 	}
-	name := strconv.Itoa(i)
+	return model.Invalid(fmt.Sprintf("constraints[%d]", i), "row %s %s", t.RowName(i), reason)
+}
+
+// RowName returns the quoted name of row i, or its number if it has none.
+func (t *Tape) RowName(i int) string {
 	if names := t.problem.Rows.Names; len(names) > 0 && names[i] != "" {
-		name = strconv.Quote(names[i])
+		return strconv.Quote(names[i])
 	}
-	return model.Invalid(fmt.Sprintf("constraints[%d]", i), "row %s %s", name, reason)
+	return strconv.Itoa(i)
 }
 
 func isFinite(v float64) bool { return v*0 == 0 }

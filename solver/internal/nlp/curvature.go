@@ -1,0 +1,166 @@
+package nlp
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/optimd/optimd/solver/internal/kernel"
+	"github.com/optimd/optimd/solver/model"
+)
+
+const (
+	// Curvature within ±flat of zero decides nothing. Below weak, terms of higher order may
+	// outweigh it within the accuracy of the point, as they do for x³.
+	flat, weak = 1e-6, 1e-2
+	// A probe must lower the objective by this share of its size, or by less where negative
+	// curvature shows that the gain is no accident of the tolerances.
+	clearGain, curvedGain = 1e-6, 1e-11
+	// maxAxisProbes bounds the variables that are probed one by one for a kink.
+	maxAxisProbes = 200
+)
+
+// leaveSaddle applies the second-order test to a stationary point. It looks along the
+// direction of least curvature, and where the functions have kinks or jumps along others
+// too. If it finds a lower feasible point it moves there, and returns Saddle.
+func (b *barrier) leaveSaddle() (model.Curvature, error) {
+	b.linearize()
+	random, d := rand.NewPCG(1, 2), b.step.w
+	randomize := func() {
+		for j := range d {
+			d[j] = float64(int64(random.Uint64())) / (1 << 63)
+		}
+	}
+	deltaW, ok, err := b.regularize(func() accuracy { return accuracy{} })
+	if !ok || err != nil {
+		return model.Undecided, err
+	}
+	randomize()
+	least := b.leastCurvature(deltaW)
+	switch {
+	case least < -flat:
+		if b.probe(2, 1e-5, curvedGain) {
+			return model.Saddle, nil
+		}
+	case least < weak:
+		if b.probe(10, 1e-3, clearGain) {
+			return model.Saddle, nil
+		}
+	}
+	if !b.smooth {
+		for j := -1; j < min(b.n, maxAxisProbes); j++ {
+			if randomize(); j >= 0 {
+				clear(d)
+				d[j] = 1
+			}
+			if b.inverseIteration() < math.Inf(1) && b.probe(10, 1e-6, curvedGain*100) {
+				return model.Saddle, nil
+			}
+		}
+	}
+	b.refresh()
+	if least > flat && deltaW == 0 && b.smooth {
+		return model.Minimum, nil
+	}
+	return model.Undecided, nil
+}
+
+// leastCurvature estimates the least eigenvalue of the Hessian on the null space of A, with
+// the matrix that was factored with the shift deltaW. It leaves the vector in step.w.
+func (b *barrier) leastCurvature(deltaW float64) float64 {
+	rounds := 3
+	if deltaW > flat {
+		rounds = 100 // the shift narrows the gaps between the eigenvalues
+	}
+	least := math.Inf(1)
+	for range rounds {
+		before := least
+		least = b.inverseIteration() - deltaW
+		if math.IsInf(least, 1) || least < -flat && before-least < -0.01*least || b.control.Interrupted() {
+			break
+		}
+	}
+	return least
+}
+
+// inverseIteration applies the inverse of the factored matrix to step.w and normalises it.
+// It returns the Rayleigh quotient, or +∞ if the constraints leave no room to move.
+func (b *barrier) inverseIteration() float64 {
+	const pinned = 1e6
+	d, before := b.step.w, b.scratch
+	clear(d[b.n:]) // lengths are those of x
+	copy(before, d)
+	clear(b.step.y)
+	b.kkt.solve(d, b.step.y)
+	square := kernel.Dot(d[:b.n], d)
+	if !(square*pinned*pinned > kernel.Dot(before, before)/pinned) || math.IsInf(square, 1) {
+		return math.Inf(1)
+	}
+	quotient := kernel.Dot(before, d) / square
+	for j := range d {
+		d[j] /= math.Sqrt(square)
+	}
+	return quotient
+}
+
+// probe tries steps along ±step.w, from the size of x down to shortest in the given ratio,
+// and moves to the first that gains the given share of the objective.
+func (b *barrier) probe(ratio, shortest, share float64) bool {
+	d := b.step.w
+	radius := 0.0
+	for j, v := range d[:b.n] {
+		radius += math.Abs(v * b.at.w[j])
+	}
+	radius = max(radius, 1/largest(d[:b.n]))
+	merit := b.at.phi(b.mu) + kernel.Dot(b.y, b.at.c)
+	goal := merit - share*(b.unit()+math.Abs(b.at.f))
+	for range 2 {
+		for j := range d {
+			b.corrected.w[j] = radius * d[j]
+		}
+		longest := radius * b.longestStep(b.at, b.corrected.w, 0.99)
+		for step := longest; step >= shortest*min(radius, 1) && !b.control.Interrupted(); step /= ratio {
+			if b.try(&b.step, step) && b.trial.phi(b.mu)+kernel.Dot(b.y, b.trial.c) < goal && b.returnToConstraints(goal) {
+				return b.jump(step, merit)
+			}
+		}
+		for j := range d {
+			d[j] = -d[j]
+		}
+	}
+	return false
+}
+
+// returnToConstraints corrects the trial point until it is as feasible as the current one,
+// and reports whether it then still reaches the goal.
+func (b *barrier) returnToConstraints(goal float64) bool {
+	const maxRounds = 20
+	d, allowed := &b.corrected, max(largest(b.at.c), 1e-10)
+	for round := 0; largest(b.trial.c) > allowed; round++ {
+		before := b.trial.theta
+		clear(d.w)
+		for i, c := range b.trial.c {
+			d.y[i] = -c
+		}
+		b.kkt.solve(d.w, d.y)
+		b.move(b.trial, b.trial, b.longestStep(b.trial, d.w, 0.99), d.w)
+		if round == maxRounds || !b.evaluate(b.trial) || !(b.trial.theta < before/2) {
+			return false
+		}
+	}
+	return b.trial.phi(b.mu)+kernel.Dot(b.y, b.trial.c) < goal
+}
+
+// jump moves to the trial point, with a μ in proportion to the gain so that the iterates
+// can follow bounds that become active.
+func (b *barrier) jump(step, merit float64) bool {
+	if !b.differentiate(b.trial) {
+		b.refresh()
+		return false
+	}
+	b.at, b.trial = b.trial, b.at
+	gain := merit - b.at.phi(b.mu)
+	b.setMu(max(b.mu, min(1e-3, 0.01*gain/float64(1+len(b.bounds)))))
+	b.findStationarity()
+	b.last, b.length, b.drift = model.FilterStep{Mu: b.mu, NegativeCurvature: true}, step, gain
+	return true
+}

@@ -1,0 +1,251 @@
+// Package nlp finds a local optimum of a nonlinear program by the primal-dual
+// interior-point method with a filter line search (Wächter and Biegler, 2006).
+//
+// Inequalities get slack variables, and all bounds go into a logarithmic barrier whose
+// weight μ falls to zero. Each iteration (iterate.go, barrier.go) solves the Newton
+// equations of the barrier problem, regularised until their inertia promises descent
+// (newton.go, kkt.go). A filter accepts a step that lowers either the violation θ or the
+// barrier objective φ (linesearch.go, filter.go). When there is no such step, the same
+// iteration runs on a problem that minimises the violation (restoration.go). A stationary
+// point must pass the verifier and a second-order test, or is left along a direction of
+// negative curvature (termination.go, curvature.go).
+//
+// If the iteration fails, it starts again with another strategy (strategy.go).
+package nlp
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/convexity"
+	"github.com/optimd/optimd/solver/internal/indefinite"
+	"github.com/optimd/optimd/solver/internal/run"
+	"github.com/optimd/optimd/solver/internal/tape"
+	"github.com/optimd/optimd/solver/model"
+)
+
+// Parameters lists the settings that Solve reads.
+var Parameters = []run.Parameter{
+	{Name: "mu", Summary: "the first barrier parameter", Default: "0.1", Min: 1e-12, Max: 1e12},
+	run.Switch("scaling", "scale down the functions whose gradients at the start exceed 100", "on"),
+	run.Switch("restart", "start again with other settings after a failure", "on"),
+}
+
+// solver holds what all attempts on one problem share.
+type solver struct {
+	control   *run.Control
+	source    *model.NLP
+	formulas  *tape.Tape
+	kkt       *kkt
+	shapes    *convexity.Analysis // nil until it is needed
+	smooth    bool
+	tolerance float64
+	best      candidate
+}
+
+// candidate is the best point so far: the lowest feasible one, or else the least infeasible.
+type candidate struct {
+	x, rowDuals          []float64
+	objective, violation float64
+}
+
+// attempt is one run from a starting point.
+type attempt struct {
+	*solver
+	restorer  *barrier
+	curvature model.Curvature
+	// refusals counts the solutions of the last barrier problem that were not good enough.
+	refusals int
+}
+
+// Solve returns a local optimum of p, or says why it found none.
+func Solve(c *run.Control, p *model.NLP) (*model.Result, error) {
+	s := &solver{control: c, source: p, tolerance: c.Tolerance(defaultTolerance)}
+	result, err := s.solve()
+	if errors.Is(err, tape.ErrInterrupted) || errors.Is(err, indefinite.ErrInterrupted) {
+		return s.bestResult(c.Status(), ""), nil
+	}
+	return result, err
+}
+
+func (s *solver) solve() (result *model.Result, err error) {
+	if s.formulas, err = tape.Compile(s.control, s.source, tape.Options{DropFixed: true}); err != nil {
+		return nil, err
+	}
+	s.smooth = s.formulas.IsSmooth()
+	plans := s.strategies()
+	x, err := s.start(&plans[0])
+	if err != nil {
+		return nil, err
+	}
+	if result := s.checkConstantRows(x); result != nil {
+		return result, nil
+	}
+	if s.kkt, err = newKKT(s.control, s.formulas); err != nil {
+		return nil, err
+	}
+	for k := range plans {
+		if k > 0 {
+			if x, err = s.start(&plans[k]); err != nil {
+				continue
+			}
+		}
+		b, end, err := s.attempt(x, &plans[k])
+		if err != nil {
+			return nil, err
+		}
+		next := s.conclude(b, end)
+		if end == converged || end == limited || end == infeasible && s.analysis().Constraints() {
+			return next, nil
+		}
+		if result == nil || result.Status != model.Diverged && (end != stalled || result.Status == model.Stalled) {
+			result = next
+		}
+		if end == diverged && b.isFeasible(b.at) {
+			break
+		}
+	}
+	if result.Status == model.LocallyInfeasible && s.best.violation == 0 {
+		return s.conclude(nil, stalled), nil
+	}
+	return result, nil
+}
+
+// attempt runs the method from x.
+func (s *solver) attempt(x []float64, how *strategy) (*barrier, ending, error) {
+	p, w := newProblem(s.source, s.formulas, x, how)
+	b := newBarrier(&attempt{solver: s}, p, how.mu)
+	p.place(b.at, w)
+	fill(b.z, 1)
+	if !b.refresh() {
+		return b, diverged, nil
+	}
+	b.search.calibrate(b.at.theta)
+	s.remember(b)
+	if err := b.estimateMultipliers(trustedMultiplier); err != nil {
+		return b, limited, err
+	}
+	b.last.Mu = b.mu
+	if s.control.Iterations() == 0 {
+		b.report()
+	}
+	end, err := b.iterate()
+	return b, end, err
+}
+
+// remember keeps the current point if it is the best so far.
+func (s *solver) remember(b *barrier) {
+	objective, violation := b.at.objective, s.violation(b.at, true)
+	if s.source.Maximize {
+		objective = -objective
+	}
+	if violation <= s.feasibilityTolerance() {
+		violation = 0
+	} else {
+		violation = s.violation(b.at, false)
+	}
+	if best := &s.best; best.x == nil || violation < best.violation || violation == best.violation && objective <= best.objective {
+		best.x, best.rowDuals = append(best.x[:0], b.at.w[:b.n]...), b.rowDuals(best.rowDuals[:0])
+		best.objective, best.violation = objective, violation
+	}
+}
+
+func (s *solver) bestResult(status model.Status, message string) *model.Result {
+	result := &model.Result{Status: status, Message: message}
+	if s.best.x != nil {
+		result.X, result.RowDuals = s.formulas.Expand(s.best.x), append([]float64{}, s.best.rowDuals...)
+	}
+	return result
+}
+
+// conclude turns the end of an attempt into a result.
+func (s *solver) conclude(b *barrier, end ending) *model.Result {
+	switch end {
+	case limited:
+		return s.bestResult(s.control.Status(), "")
+	case stalled:
+		message := "no step makes progress, and the point does not satisfy the optimality conditions"
+		if !s.smooth {
+			message += "; it may lie on a kink or jump of abs, min, max, if or the like"
+		}
+		return s.bestResult(model.Stalled, message)
+	}
+	result := &model.Result{X: s.formulas.Expand(b.at.w), RowDuals: b.rowDuals(nil)}
+	switch end {
+	case converged:
+		result.Status, result.Curvature, result.Global = model.Optimal, b.curvature, s.isSystem() || s.isConvex()
+		if result.Curvature == model.Minimum && s.source.Maximize {
+			result.Curvature = model.Maximum
+		}
+	case saddle:
+		result.Status, result.Curvature = model.Stationary, model.Saddle
+		result.Message = "better points lie nearby, but the iterates return to this one"
+	case diverged:
+		result.Status, result.Message = model.Diverged, "the iterates grow without limit"
+		if s.isFeasible(b.at) {
+			result.Message += "; the problem is probably unbounded"
+		}
+	default:
+		s.explainInfeasible(result, b.at.rows, s.analysis().Constraints())
+	}
+	return result
+}
+
+// explainInfeasible names the rows that are broken where the violation is least.
+func (s *solver) explainInfeasible(result *model.Result, rows []float64, global bool) {
+	const shown = 5
+	bounds, names := &s.source.Rows, ""
+	for i, value := range rows {
+		if max(bounds.Lower[i]-value, value-bounds.Upper[i]) <= s.feasibilityTolerance()*(1+math.Abs(value)) {
+			continue
+		}
+		if result.ViolatedRows = append(result.ViolatedRows, int32(i)); len(result.ViolatedRows) <= shown {
+			names += ", " + s.formulas.RowName(i)
+		}
+	}
+	if more := len(result.ViolatedRows) - shown; more > 0 {
+		names += fmt.Sprintf(" and %d more", more)
+	}
+	result.Status, result.RowDuals = model.LocallyInfeasible, nil
+	result.Message = "no point nearby has a smaller violation, though another start may find a feasible one"
+	if global {
+		result.Message = "no point is feasible: the violation is least here, and the constraints are convex"
+	}
+	result.Message += "; violated rows:" + names[1:]
+}
+
+// checkConstantRows returns the result if a row without free variables is broken, or nil.
+func (s *solver) checkConstantRows(x []float64) *model.Result {
+	at, pattern := point{rows: make([]float64, s.source.Rows.Len())}, s.formulas.JacobianPattern()
+	if len(at.rows) == 0 {
+		return nil
+	}
+	s.formulas.Eval(x, at.rows)
+	for i, value := range at.rows {
+		if pattern.Start[i] < pattern.Start[i+1] || !s.formulas.IsLinear(i) {
+			at.rows[i] = min(max(value, s.source.Rows.Lower[i]), s.source.Rows.Upper[i])
+		}
+	}
+	if s.isFeasible(&at) {
+		return nil
+	}
+	result := &model.Result{X: s.formulas.Expand(x)}
+	s.explainInfeasible(result, at.rows, true)
+	return result
+}
+
+func (s *solver) analysis() *convexity.Analysis {
+	if s.shapes == nil {
+		s.shapes = convexity.Analyze(s.control, s.formulas, s.source)
+	}
+	return s.shapes
+}
+
+func (s *solver) isConvex() bool { return s.analysis().Problem() }
+
+// isSystem reports whether the objective is constant, so that any feasible point is optimal.
+func (s *solver) isSystem() bool {
+	terms, _ := s.formulas.Arguments(&s.formulas.Nodes()[s.formulas.Root(s.source.Rows.Len())])
+	return len(terms) == 0
+}

@@ -1,0 +1,135 @@
+package nlp
+
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/kernel"
+	"github.com/optimd/optimd/solver/internal/verify"
+	"github.com/optimd/optimd/solver/model"
+)
+
+const (
+	// defaultTolerance bounds the scaled error of the KKT conditions.
+	defaultTolerance = 1e-8
+	// The duality gap, and what one more step could gain, must be below gapFactor times the
+	// tolerance, relative to the objective.
+	gapFactor = 10
+	// A point that passes the verifier is taken after nearSteps steps in a row within
+	// nearFactor times the tolerance, or when no more progress is made.
+	nearFactor, nearSteps = 100, 10
+	// Iterates beyond hugeValue have diverged.
+	hugeValue = 1e20
+	// minMu is where μ stops, though the gap asks for less.
+	minMu = 1e-20
+	// patience is the number of steps without progress after which an iteration has stalled.
+	patience = 200
+)
+
+// monitor watches the progress of an iteration.
+type monitor struct {
+	steps, near, fruitless int
+	// stuck says that no step could be found from an acceptable point.
+	stuck bool
+	// The records so far, and the step at which one was last broken.
+	mu, theta, phi, miss float64
+	lastProgress         int
+	// escapes counts the saddles left behind, and lastSaddle is f at the last of them.
+	escapes    int
+	lastSaddle float64
+}
+
+// judge tells whether the iteration ends at the current point.
+func (b *barrier) judge(m *monitor) ending {
+	miss := b.errors().scaled(b.complementarity(0))
+	if m.near++; miss > nearFactor*b.tolerance {
+		m.near = 0
+	}
+	switch {
+	case b.parent != nil && m.steps > 0 && b.isRestored():
+		return restored
+	case b.parent == nil && b.isSystem() && b.violation(b.at, true) <= b.tolerance && b.isAcceptable():
+		return converged
+	case (miss <= b.tolerance && b.gap() <= b.allowedGap() || m.near >= nearSteps) && b.isAcceptable():
+		return converged
+	case largest(b.at.w[:b.n]) > hugeValue || b.at.f < -hugeValue*hugeValue:
+		return diverged
+	case m.stuck || b.search.tinySteps > 3 || !m.progresses(b, miss):
+		return stalled
+	}
+	if miss <= b.tolerance && b.mu <= b.muFloor() {
+		b.refusals++
+	}
+	return running
+}
+
+// progresses reports whether a record has been broken lately.
+func (m *monitor) progresses(b *barrier, miss float64) bool {
+	const share, gain = 0.9, 1e-6
+	theta, phi := b.at.theta, b.at.phi(b.mu)
+	switch {
+	case m.steps == 0 || b.mu < m.mu:
+		m.mu, m.theta, m.phi, m.miss, m.lastProgress = b.mu, theta, phi, miss, m.steps
+	case theta < share*m.theta && theta > b.tolerance:
+		m.theta, m.phi, m.lastProgress = theta, phi, m.steps
+	case phi < m.phi-gain*math.Abs(m.phi) && theta <= b.search.large:
+		m.phi, m.lastProgress = phi, m.steps
+	case miss < share*m.miss:
+		m.miss, m.lastProgress = miss, m.steps
+	}
+	m.steps++
+	return m.steps-m.lastProgress <= patience
+}
+
+// gap bounds what the objective could still gain, if the problem is convex nearby.
+func (b *barrier) gap() float64 { return kernel.Dot(b.z, b.at.slack) + b.drift }
+
+func (b *barrier) allowedGap() float64 {
+	return gapFactor * b.tolerance * (b.unit() + math.Abs(b.at.f))
+}
+
+// muFloor is the μ at which the barrier problem's solution is accurate enough. It falls
+// further each time that such a solution is refused.
+func (b *barrier) muFloor() float64 {
+	floor := min(b.tolerance/(muError+1), b.allowedGap()/float64(2*len(b.bounds)+1))
+	return max(minMu, floor*math.Pow(muShare, float64(b.refusals)))
+}
+
+// isAcceptable reports whether the current point would do as the answer.
+func (b *barrier) isAcceptable() bool {
+	const loose = 10
+	if b.parent != nil {
+		return b.errors().scaled(b.complementarity(0)) <= loose*nearFactor*b.tolerance
+	}
+	if !b.isFeasible(b.at) {
+		return false
+	}
+	if !b.isSystem() {
+		damping := 0.0 // it alone may hold back a variable that would run away
+		for k, bound := range b.bounds {
+			damping = max(damping, b.mu*float64(bound.damping)*b.at.slack[k])
+		}
+		if !(b.gap()+damping <= loose*b.allowedGap()) {
+			return false
+		}
+	}
+	claim := model.Result{Status: model.Optimal, X: b.tape.Expand(b.at.w), RowDuals: b.rowDuals(nil)}
+	return verify.Result(b.source, &claim, b.control.Accepted()) == nil
+}
+
+// violation returns the most by which a point breaks a row as the user wrote it, relative
+// to the row's value if asked.
+func (s *solver) violation(at *point, relative bool) (worst float64) {
+	for i, value := range at.rows {
+		if excess := max(s.source.Rows.Lower[i]-value, value-s.source.Rows.Upper[i]); excess > worst {
+			if relative {
+				excess /= 1 + math.Abs(value)
+			}
+			worst = max(worst, excess)
+		}
+	}
+	return worst
+}
+
+func (s *solver) feasibilityTolerance() float64 { return max(verify.Tolerance, s.control.Accepted()) }
+
+func (s *solver) isFeasible(at *point) bool { return s.violation(at, true) <= s.feasibilityTolerance() }
