@@ -16,6 +16,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/optimd/optimd/internal/format/lp"
 	"github.com/optimd/optimd/internal/format/mps"
 	"github.com/optimd/optimd/internal/format/nl"
 	"github.com/optimd/optimd/internal/format/opt"
@@ -149,6 +150,8 @@ func (in *Input) Parse(o Options) (*File, error) {
 		read, err = mps.Read(text.Plain(in.text()), o.Relax)
 	case Points, NPY:
 		read, err = in.readCloud(o)
+	case LP:
+		read, err = lp.Read(text.Plain(in.text()), o.Relax)
 	case Opt:
 		read, err = opt.Read(in.text())
 	case NL:

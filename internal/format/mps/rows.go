@@ -166,14 +166,14 @@ const (
 // farEnd returns rhs + |width|.
 func farEnd(rhs float64, width string) float64 {
 	w, _ := text.Number(width)
-	if w = math.Abs(w); w >= text.NoBound {
-		return math.Inf(1)
-	}
-	if len(width) > longestFloat && len(width) <= longestWidth && w > 0 && text.Finite(rhs) {
+	if w = math.Abs(w); len(width) > longestFloat && len(width) <= longestWidth && w > 0 && text.Finite(rhs+w) {
 		if wide, ok := new(big.Float).SetPrec(widePrecision).SetString(width); ok {
 			end, _ := wide.Add(wide.Abs(wide), big.NewFloat(rhs)).Float64()
 			return text.Bound(end)
 		}
+	}
+	if w >= text.NoBound {
+		return math.Inf(1)
 	}
 	return text.Bound(rhs + w)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/optimd/optimd/internal/format/text"
 )
@@ -72,4 +73,20 @@ func (f *Naming) Fit(names []string, n int, noun, prefix string) (fitted []strin
 		f.Notes = append(f.Notes, fmt.Sprintf("changed %s that the format cannot hold or that repeat, such as %s", text.Count(changed, noun+" name"), example))
 	}
 	return fitted, taken
+}
+
+// Unbroken replaces the spaces of a name, and whatever does not print, by "_".
+func Unbroken(name string) string {
+	return text.Plain(strings.Map(func(r rune) rune {
+		if r == ' ' || !strconv.IsPrint(r) {
+			return '_'
+		}
+		return r
+	}, name))
+}
+
+// FormatBound writes an infinite bound as 1e+30, which every reader takes.
+func FormatBound(v float64) string {
+	const none = 1e30
+	return text.Format(min(max(v, -none), none))
 }

@@ -170,7 +170,7 @@ func lineOf(data []byte, at int) int { return 1 + bytes.Count(data[:at], []byte{
 // Plain replaces what word processors and web pages put in place of spaces and
 // minus signs, and drops their invisible characters.
 func Plain(s string) string {
-	if isASCII(s) {
+	if IsASCII(s) {
 		return s
 	}
 	return strings.Map(func(r rune) rune {
@@ -188,7 +188,8 @@ func Plain(s string) string {
 	}, s)
 }
 
-func isASCII(s string) bool {
+// IsASCII reports whether s holds no other characters.
+func IsASCII(s string) bool {
 	var all byte
 	for ; len(s) >= 8; s = s[8:] {
 		all |= s[0] | s[1] | s[2] | s[3] | s[4] | s[5] | s[6] | s[7]
