@@ -51,7 +51,7 @@ func (v *View) CompareFrame(runs []*Run, width, height int) []string {
 		}
 	}
 	p := &plot{title: ErrorTitle, logY: true}
-	t := table{header: []string{"", "run", "status", v.subject.objectiveName(), "iterations", "time"}, align: "lllrrr"}
+	t := table{header: []string{"", "run", "status", v.subject.ObjectiveName(), "iterations", "time"}, align: "lllrrr"}
 	shortest, longest := math.Inf(1), 0.0
 	for n, r := range runs {
 		curve := series{ink: seriesInks[n%len(seriesInks)], points: r.errors(results)}

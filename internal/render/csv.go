@@ -40,6 +40,8 @@ type Survey struct {
 	// Layouts is in the order of first appearance.
 	Layouts []*Layout
 	Count   int
+	// LastObjective is that of the latest iterate.
+	LastObjective float64
 
 	basis, weights bool
 	x, duals       int // the greatest length
@@ -50,7 +52,7 @@ func (v *Survey) Add(it *optimv1.Iterate) {
 	if l := LayoutOf(it); !slices.Contains(v.Layouts, l) {
 		v.Layouts = append(v.Layouts, l)
 	}
-	v.Count++
+	v.Count, v.LastObjective = v.Count+1, it.GetObjective()
 	v.basis = v.basis || it.GetBasis() != nil
 	v.weights = v.weights || len(it.GetWeights()) > 0
 	v.x, v.duals = max(v.x, len(it.GetX())), max(v.duals, len(it.GetRowDuals()))
@@ -83,7 +85,7 @@ func NewIterateCSV(w io.Writer, s *Subject, v *Survey) (*IterateCSV, error) {
 	}
 	add(true, "iteration", "phase", "elapsed", "objective", "x_norm", "step", "primal_infeasibility", "dual_infeasibility", "gap", "skipped")
 	for _, l := range v.Layouts {
-		for _, column := range l.Columns {
+		for _, column := range slices.Concat(l.Columns, l.repeats) {
 			add(true, column.Name)
 		}
 		for _, f := range l.vectors {
@@ -97,7 +99,7 @@ func NewIterateCSV(w io.Writer, s *Subject, v *Survey) (*IterateCSV, error) {
 		c.header = append(c.header, "x:"+s.Variable(j))
 	}
 	for i := range v.duals {
-		c.header = append(c.header, "dual:"+s.row(i))
+		c.header = append(c.header, "dual:"+s.Row(i))
 	}
 	c.record = make([]string, len(c.header))
 	return c, c.out.Write(c.header)
@@ -114,15 +116,16 @@ func (c *IterateCSV) Write(it *optimv1.Iterate) error {
 		c.record[2+j] = number(v, -1)
 	}
 	layout := LayoutOf(it)
-	c.values = layout.AppendValues(c.values[:0], it)
-	for j, column := range layout.Columns {
+	columns := slices.Concat(layout.Columns, layout.repeats)
+	c.values = layout.appendValues(c.values[:0], columns, it)
+	for j, column := range columns {
 		if column.Form == Member {
 			c.set(column.Name, inert(string(c.subject.appendCell(nil, Member, c.values[j]))))
 		} else if column.own {
 			c.set(column.Name, number(c.values[j], -1))
 		}
 	}
-	for name, v := range layout.vectorsOf(it) {
+	for name, v := range layout.Vectors(it) {
 		c.setVector(name, v)
 	}
 	c.setVector("weights", it.GetWeights())

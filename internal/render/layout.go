@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	optimv1 "github.com/optimd/optimd/gen/optim/v1"
+	"github.com/optimd/optimd/solver/model"
 )
 
 // Form is the way in which a column's values are written.
@@ -43,15 +44,17 @@ type Layout struct {
 	Plotted []int
 
 	detail  protoreflect.FieldDescriptor // in the oneof of Iterate; nil if it is unset
+	repeats []Column                     // left out, except from CSV
 	vectors []protoreflect.FieldDescriptor
 }
 
 // plans orders the columns of each method by the name of its message in Iterate.
-// A star marks one to plot, and a colon gives it a title for this method alone.
+// A star marks one to plot, a minus one that repeats another, and a colon gives a
+// title for this method alone.
 // Fields that are not listed follow, so a new method is shown without an entry.
 var plans = map[protoreflect.Name]string{
 	"wolfe":            "objective x_norm step *gap entering leaving minor",
-	"mdm":              "objective x_norm step *delta entering leaving truncated radius",
+	"mdm":              "objective:R_k x_norm step *delta entering leaving truncated -radius",
 	"working_set":      "objective x_norm *delta size passes",
 	"simplex":          "objective entering leaving step x_norm *primal_infeasibility *dual_infeasibility pivot",
 	"interior":         "objective *primal_infeasibility *dual_infeasibility *gap mu x_norm primal_step dual_step sigma",
@@ -74,7 +77,7 @@ const commonPlan = "objective x_norm step *primal_infeasibility *dual_infeasibil
 // titles has no spaces, so that plain rows split into as many fields as their header.
 var titles = map[string]string{
 	"x_norm": "‖x_k‖", "step": "θ", "primal_infeasibility": "primal", "dual_infeasibility": "dual",
-	"delta": "Δ(u_k)", "radius": "R_k", "entering": "in", "leaving": "out", "bound_flips": "flips",
+	"delta": "Δ(u_k)", "entering": "in", "leaving": "out", "bound_flips": "flips",
 	"mu": "μ", "sigma": "σ", "tau": "τ", "primal_step": "θ_primal", "dual_step": "θ_dual",
 	"regularization": "δ", "second_order": "corrected", "negative_curvature": "curvature",
 	"potential": "Φ", "gradient_norm": "‖∇f‖", "direction_norm": "‖Δx‖", "merit": "P",
@@ -82,7 +85,7 @@ var titles = map[string]string{
 }
 
 var forms = map[string]Form{
-	"objective": Precise, "radius": Precise, "x_norm": Value, "step": Value, "pivot": Value, "tau": Value,
+	"objective": Precise, "x_norm": Value, "step": Value, "pivot": Value, "tau": Value,
 	"potential": Value, "merit": Value, "primal_step": Value, "dual_step": Value,
 }
 
@@ -113,8 +116,12 @@ func newLayout(detail protoreflect.FieldDescriptor) *Layout {
 		if plotted {
 			l.Plotted = append(l.Plotted, len(l.Columns))
 		}
+		if name, repeats := strings.CutPrefix(entry, "-"); repeats {
+			l.repeats = append(l.repeats, l.column(protoreflect.Name(name), ""))
+			continue
+		}
 		name, title, _ := strings.Cut(entry, ":")
-		l.addColumn(protoreflect.Name(name), title)
+		l.Columns = append(l.Columns, l.column(protoreflect.Name(name), title))
 	}
 	if detail == nil {
 		return l
@@ -124,14 +131,14 @@ func newLayout(detail protoreflect.FieldDescriptor) *Layout {
 		case f.IsList() && f.Kind() == protoreflect.DoubleKind:
 			l.vectors = append(l.vectors, f)
 		case f.IsList() || f.Message() != nil:
-		case !slices.ContainsFunc(l.Columns, func(c Column) bool { return c.field == f }):
-			l.addColumn(f.Name(), "")
+		case !slices.ContainsFunc(slices.Concat(l.Columns, l.repeats), func(c Column) bool { return c.field == f }):
+			l.Columns = append(l.Columns, l.column(f.Name(), ""))
 		}
 	}
 	return l
 }
 
-func (l *Layout) addColumn(name protoreflect.Name, title string) {
+func (l *Layout) column(name protoreflect.Name, title string) Column {
 	c := Column{Name: string(name), Title: title, Form: forms[string(name)]}
 	if l.detail != nil {
 		c.field = l.detail.Message().Fields().ByName(name)
@@ -152,18 +159,22 @@ func (l *Layout) addColumn(name protoreflect.Name, title string) {
 	case kind != protoreflect.DoubleKind:
 		c.Form = Integer
 	}
-	l.Columns = append(l.Columns, c)
+	return c
 }
 
 // AppendValues gives one number for each column.
 func (l *Layout) AppendValues(values []float64, it *optimv1.Iterate) []float64 {
+	return l.appendValues(values, l.Columns, it)
+}
+
+func (l *Layout) appendValues(values []float64, columns []Column, it *optimv1.Iterate) []float64 {
 	common := it.ProtoReflect()
 	own := common
 	if l.detail != nil {
 		own = common.Get(l.detail).Message()
 	}
-	for i := range l.Columns {
-		if c := &l.Columns[i]; c.own {
+	for i := range columns {
+		if c := &columns[i]; c.own {
 			values = append(values, c.valueIn(own))
 		} else {
 			values = append(values, c.valueIn(common))
@@ -191,8 +202,8 @@ func (c *Column) valueIn(m protoreflect.Message) float64 {
 	}
 }
 
-// vectorsOf yields the method's own vectors that an iterate carries, by name.
-func (l *Layout) vectorsOf(it *optimv1.Iterate) iter.Seq2[string, []float64] {
+// Vectors yields the method's own vectors that an iterate carries, by name.
+func (l *Layout) Vectors(it *optimv1.Iterate) iter.Seq2[string, []float64] {
 	return func(yield func(string, []float64) bool) {
 		for _, f := range l.vectors {
 			list := it.ProtoReflect().Get(l.detail).Message().Get(f).List()
@@ -209,8 +220,9 @@ func (l *Layout) vectorsOf(it *optimv1.Iterate) iter.Seq2[string, []float64] {
 
 // ColumnTitle returns the heading of a column for a problem.
 func (s *Subject) ColumnTitle(c Column) string {
-	if c.Name == "objective" {
-		return s.objectiveName()
+	// The symbol that a method has for its objective is that of a radius.
+	if c.Name == "objective" && (c.Title == c.Name || s.Problem.Kind() != model.KindEnclosingBall) {
+		return s.ObjectiveName()
 	}
 	return c.Title
 }

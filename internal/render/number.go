@@ -61,8 +61,8 @@ func number(v float64, digits int) string { return string(appendNumber(nil, v, d
 
 func measure(v float64) string { return string(appendMeasure(nil, v)) }
 
-// vector writes (a, b, c), with at most limit entries.
-func vector(v []float64, digits, limit int) string {
+// Vector writes (a, b, c), with at most limit entries.
+func Vector(v []float64, digits, limit int) string {
 	parts := make([]string, min(len(v), limit))
 	for i := range parts {
 		parts[i] = number(v[i], digits)

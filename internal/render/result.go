@@ -8,7 +8,10 @@ import (
 )
 
 // Fact is one line of the summary of a result.
-type Fact struct{ Name, Text string }
+type Fact struct {
+	Name string `json:"name"`
+	Text string `json:"text"`
+}
 
 // StatusName returns a status in words, as "time limit".
 func StatusName(s optimv1.Status) string { return enumWords(s.String(), "STATUS_") }
@@ -47,9 +50,9 @@ func (s *Subject) Facts(r *optimv1.Result) []Fact {
 	const coordinates = 6
 	ball := s.Problem.Kind() == model.KindEnclosingBall
 	add(r.GetMessage() != "", "note", Clean(r.GetMessage()))
-	add(hasObjective(r), s.objectiveName(), number(r.GetObjective(), answerDigits))
-	add(ball && len(r.GetX()) > 0, "centre", vector(r.GetX(), answerDigits, coordinates))
-	add(s.points != nil && !ball && len(r.GetX()) > 0, "point", vector(r.GetX(), answerDigits, coordinates))
+	add(hasObjective(r), s.ObjectiveName(), number(r.GetObjective(), answerDigits))
+	add(ball && len(r.GetX()) > 0, "centre", Vector(r.GetX(), answerDigits, coordinates))
+	add(s.points != nil && !ball && len(r.GetX()) > 0, "point", Vector(r.GetX(), answerDigits, coordinates))
 	if ball && len(r.GetBoundary()) > 0 {
 		add(true, "boundary", s.boundary(r.GetBoundary()))
 	}
@@ -140,7 +143,7 @@ func (s *Subject) VerdictText(r *optimv1.Result, v *optimv1.VerifyResponse, p Pa
 	}
 	if hasObjective(r) {
 		feasible := map[bool]string{true: "yes", false: "no"}[v.GetFeasible()]
-		facts = append(facts, Fact{"feasible", feasible}, Fact{s.objectiveName(), number(v.GetObjective(), answerDigits)})
+		facts = append(facts, Fact{"feasible", feasible}, Fact{s.ObjectiveName(), number(v.GetObjective(), answerDigits)})
 		if v.GetResiduals().GetTolerance() > 0 {
 			facts = append(facts, Fact{"residuals", residualsText(v.GetResiduals())})
 		}

@@ -52,7 +52,7 @@ func (r *Rows) AppendIterate(b []byte, it *optimv1.Iterate) []byte {
 	}
 	b = append(r.appendLists(b, it), '\n')
 	if t := it.GetSimplex().GetTableau(); t != nil {
-		if lines := r.subject.tableauLines(t, false); lines != nil {
+		if lines := r.subject.TableauLines(t, false); lines != nil {
 			b = append(b, "\n"+joinLines(lines)+"\n"...)
 			r.layout = nil // the header is out of sight by now
 		}
@@ -89,7 +89,7 @@ func (r *Rows) appendLists(b []byte, it *optimv1.Iterate) []byte {
 		}
 	}
 	list("weights", it.GetWeights())
-	for name, v := range r.layout.vectorsOf(it) {
+	for name, v := range r.layout.Vectors(it) {
 		list(name, v)
 	}
 	list("x", it.GetX())

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	optimv1 "github.com/optimd/optimd/gen/optim/v1"
+	"github.com/optimd/optimd/solver/model"
 )
 
 // Sheet is one table of a result, by name. Its rows are made on demand, since
@@ -98,7 +99,7 @@ func (s *Subject) variableSheet(r *optimv1.Result) *Sheet {
 
 func (s *Subject) rowSheet(r *optimv1.Result) *Sheet {
 	t := &Sheet{Title: "Rows", Len: len(r.GetRowValues()), requested: r.GetSensitivity() != nil}
-	t.text("row", s.row).numbers("value", r.GetRowValues()).numbers("shadow price", r.GetRowDuals())
+	t.text("row", s.Row).numbers("value", r.GetRowValues()).numbers("shadow price", r.GetRowDuals())
 	if ranges := r.GetSensitivity(); ranges != nil {
 		t.numbers("rhs from", ranges.GetBoundLower()).numbers("rhs to", ranges.GetBoundUpper())
 	}
@@ -113,7 +114,7 @@ func (s *Subject) farkasSheet(y []float64) *Sheet {
 		}
 	}
 	t := &Sheet{Title: "These rows, so weighted, contradict the bounds on x", Len: len(rows), captioned: true}
-	t.text("row", func(k int) string { return s.row(rows[k]) })
+	t.text("row", func(k int) string { return s.Row(rows[k]) })
 	t.text("bound", func(k int) string {
 		return s.sides(&optimv1.Bound{Row: true, Index: int32(rows[k]), Lower: y[rows[k]] > 0, Upper: y[rows[k]] < 0})
 	})
@@ -137,7 +138,7 @@ func (s *Subject) conflictSheet(c *optimv1.Conflict) *Sheet {
 func (s *Subject) violationSheet(r *optimv1.Result) *Sheet {
 	rows := r.GetViolatedRows()
 	t := &Sheet{Title: "These rows are not met at the point reached", Len: len(rows), captioned: true}
-	t.text("row", func(k int) string { return s.row(int(rows[k])) })
+	t.text("row", func(k int) string { return s.Row(int(rows[k])) })
 	t.computed("value", func(k int) float64 { return at(r.GetRowValues(), int(rows[k])) })
 	return t.text("bound", func(k int) string {
 		i := int(rows[k])
@@ -150,7 +151,7 @@ func (s *Subject) bounds(b *optimv1.Bound) (name, lower, upper string) {
 	i := int(b.GetIndex())
 	name, lowers, uppers := s.Variable(i), s.variables.Lower, s.variables.Upper
 	if b.GetRow() {
-		name, lowers, uppers = s.row(i), s.rows.Lower, s.rows.Upper
+		name, lowers, uppers = s.Row(i), s.rows.Lower, s.rows.Upper
 	}
 	return name, number(at(lowers, i), answerDigits), number(at(uppers, i), answerDigits)
 }
@@ -175,4 +176,17 @@ func at(v []float64, i int) float64 {
 		return math.NaN()
 	}
 	return v[i]
+}
+
+// CoordinateSheet lists x of a point problem, of which Facts gives only the first
+// entries. It returns nil for other problems.
+func (s *Subject) CoordinateSheet(r *optimv1.Result) *Sheet {
+	if s.points == nil || len(r.GetX()) == 0 {
+		return nil
+	}
+	t := &Sheet{Title: "Nearest point", Len: len(r.GetX())}
+	if s.Problem.Kind() == model.KindEnclosingBall {
+		t.Title = "Centre"
+	}
+	return t.text("coordinate", s.Variable).numbers("value", r.GetX())
 }

@@ -59,8 +59,8 @@ func (s *Subject) cloud() string {
 	return Count(s.points.Len(), "point") + " in " + grouped(s.points.Dimension) + "-D"
 }
 
-// objectiveName says what the objective of a result is.
-func (s *Subject) objectiveName() string {
+// ObjectiveName says what the objective of a result is.
+func (s *Subject) ObjectiveName() string {
 	switch s.Problem.Kind() {
 	case model.KindEnclosingBall:
 		return "radius"
@@ -74,7 +74,8 @@ func (s *Subject) objectiveName() string {
 // Variable names x[j].
 func (s *Subject) Variable(j int) string { return string(appendName(nil, s.variables.Names, "x", j)) }
 
-func (s *Subject) row(i int) string { return string(appendName(nil, s.rows.Names, "r", i)) }
+// Row names a constraint.
+func (s *Subject) Row(i int) string { return string(appendName(nil, s.rows.Names, "r", i)) }
 
 // Member names a member of a basis set: a point, a variable, the slack s(row) or
 // the artificial variable a(row).

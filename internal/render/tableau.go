@@ -6,9 +6,9 @@ import (
 	optimv1 "github.com/optimd/optimd/gen/optim/v1"
 )
 
-// tableauLines draws a simplex tableau with the next pivot in brackets. It
+// TableauLines draws a simplex tableau with the next pivot in brackets. It
 // returns nil for one whose sizes do not agree.
-func (s *Subject) tableauLines(t *optimv1.Tableau, p Palette) []string {
+func (s *Subject) TableauLines(t *optimv1.Tableau, p Palette) []string {
 	rows, columns := len(t.GetBasic()), len(t.GetColumns())
 	if len(t.GetValues()) != (rows+1)*(columns+1) {
 		return nil

@@ -81,7 +81,7 @@ func (v *View) body(r *Run, width, height int, withPicture bool) []string {
 // tableau takes the place of both.
 func (v *View) plots(r *Run, width, height int, withPicture bool) []string {
 	if t := r.last.GetSimplex().GetTableau(); t != nil {
-		lines := append([]string{""}, v.subject.tableauLines(t, v.palette)...)
+		lines := append([]string{""}, v.subject.TableauLines(t, v.palette)...)
 		return append(lines, make([]string, height)...)[:height]
 	}
 	samples := r.samples()
@@ -89,7 +89,7 @@ func (v *View) plots(r *Run, width, height int, withPicture bool) []string {
 	if side := min(2*height+4, width/2); withPicture && width-side >= leastPlotWidth {
 		return beside(convergence.lines(width-side-2, height, v.palette), width-side, v.picture.lines(r, side, height, v.palette))
 	}
-	objective := series{name: v.subject.objectiveName(), ink: green}
+	objective := series{name: v.subject.ObjectiveName(), ink: green}
 	for _, s := range samples {
 		objective.points = append(objective.points, plane.Point{float64(s.iteration), s.objective})
 	}
