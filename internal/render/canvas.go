@@ -19,6 +19,7 @@ type cell struct {
 	dots uint8
 	ink  ink
 	mark rune // if set, it hides the dots
+	spot bool // a point of a cloud, which anything else hides
 }
 
 func newCanvas(width, height int) *canvas {
@@ -51,6 +52,36 @@ func (c *canvas) mark(p plane.Point, r rune, i ink) {
 	}
 }
 
+func (c *canvas) spot(p plane.Point) {
+	if x, y, inside := c.locate(p); inside {
+		c.cells[y/4*c.width+x/2].spot = true
+	}
+}
+
+// label writes text beside p, toward the middle, if that hides no line or mark.
+func (c *canvas) label(p plane.Point, text string, i ink) {
+	x, y, inside := c.locate(p)
+	from := x/2 + 2
+	if p[0] > 0.5 {
+		from = x/2 - 1 - len(text)
+	}
+	if !inside || !isPlainASCII(text) || from < 0 || from+len(text) > c.width {
+		return
+	}
+	for _, row := range []int{y / 4, y/4 - 1, y/4 + 1} {
+		if row < 0 || row >= c.height {
+			continue
+		}
+		cells := c.cells[row*c.width+from:][:len(text)]
+		if !slices.ContainsFunc(cells, func(c cell) bool { return c.mark != 0 || c.ink != plain }) {
+			for k, r := range text {
+				cells[k] = cell{ink: i, mark: r}
+			}
+			return
+		}
+	}
+}
+
 // line draws a dot at every gap-th place from a to b.
 func (c *canvas) line(a, b plane.Point, i ink, gap float64) {
 	length := max(math.Abs(b[0]-a[0])*float64(2*c.width), math.Abs(b[1]-a[1])*float64(4*c.height))
@@ -71,6 +102,8 @@ func (c *canvas) lines(p Palette) []string {
 		for _, cell := range c.cells[y*c.width:][:c.width] {
 			r := cell.mark
 			switch {
+			case r == 0 && cell.dots == 0 && cell.spot:
+				r = '•'
 			case r == 0 && cell.dots == 0:
 				run.WriteByte(' ')
 				continue

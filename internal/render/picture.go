@@ -5,21 +5,21 @@ import (
 	"slices"
 
 	"github.com/optimd/optimd/internal/render/plane"
-	"github.com/optimd/optimd/solver/model"
 )
 
 // picture draws a problem in the plane with the path of a run. What does not move
 // is drawn once for each size.
 type picture struct {
-	cloud *plane.Cloud
-	field *plane.Field
+	subject *Subject
+	cloud   *plane.Cloud
+	field   *plane.Field
 
 	box      plane.Box
 	backdrop *canvas
 }
 
-func newPicture(p model.Problem) picture {
-	return picture{cloud: plane.NewCloud(p), field: plane.NewField(p)}
+func newPicture(s *Subject) picture {
+	return picture{subject: s, cloud: plane.NewCloud(s.Problem), field: plane.NewField(s.Problem)}
 }
 
 // shows reports whether there is anything to draw of a run.
@@ -43,13 +43,13 @@ func (p *picture) lines(r *Run, width, height int, palette Palette) []string {
 		return c.lines(palette)
 	}
 	x := path[len(path)-1]
-	if p.cloud != nil {
-		p.drawSupport(c, r, x)
-	}
 	for k := 1; k < len(path); k++ {
 		c.line(p.box.Share(path[k-1]), p.box.Share(path[k]), yellow, 1)
 	}
-	c.mark(p.box.Share(x), '✚', yellow)
+	if p.cloud != nil {
+		p.drawSupport(c, r, x)
+	}
+	c.mark(p.box.Share(x), '+', yellow)
 	return c.lines(palette)
 }
 
@@ -58,8 +58,13 @@ func (p *picture) drawBackdrop(path []plane.Point, width, height int) {
 	p.backdrop = c
 	if p.cloud != nil {
 		p.box = p.cloud.Box.Fit(aspect)
+		sparse := len(p.cloud.Sample) < width*height/5
 		for _, point := range slices.Concat(p.cloud.Sample, p.cloud.Hull) {
-			c.dot(p.box.Share(point), plain)
+			if sparse {
+				c.spot(p.box.Share(point))
+			} else {
+				c.dot(p.box.Share(point), plain)
+			}
 		}
 		if p.cloud.Target != nil {
 			c.mark(p.box.Share(*p.cloud.Target), '×', red)
@@ -109,6 +114,9 @@ func (p *picture) drawSupport(c *canvas, r *Run, x plane.Point) {
 		} else {
 			c.mark(point, '●', green)
 		}
+	}
+	for k := 0; k < len(support) && len(support) == len(r.members) && len(support) <= 2*simplex; k++ {
+		c.label(support[k], p.subject.Member(r.members[k]), green)
 	}
 }
 

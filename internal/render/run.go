@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -115,10 +116,7 @@ func (r *Run) Clone() *Run {
 func (r *Run) Outcome() Outcome { return Outcome{Name: r.Name, Result: r.Result, Failure: r.Failure} }
 
 func (r *Run) method() string {
-	if r.Started != nil {
-		return Clean(r.Started.GetMethod())
-	}
-	return Clean(r.Name)
+	return Clean(cmp.Or(r.Result.GetMethod(), r.Started.GetMethod(), r.Name))
 }
 
 // state says how the run stands.

@@ -22,7 +22,7 @@ type View struct {
 
 // NewView prepares the frames of a problem.
 func NewView(s *Subject, p Palette) *View {
-	return &View{subject: s, palette: p, picture: newPicture(s.Problem), memberWidth: s.memberWidth()}
+	return &View{subject: s, palette: p, picture: newPicture(s), memberWidth: s.memberWidth()}
 }
 
 // The least room in which each part is worth drawing.
