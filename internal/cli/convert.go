@@ -14,6 +14,9 @@ import (
 	optimv1 "github.com/optimd/optimd/gen/optim/v1"
 	"github.com/optimd/optimd/internal/format"
 	"github.com/optimd/optimd/internal/render"
+	"github.com/optimd/optimd/internal/wire"
+	"github.com/optimd/optimd/solver/expr"
+	"github.com/optimd/optimd/solver/model"
 )
 
 var writtenFormats = []string{"mps", "qps", "lp", "opt", "json"}
@@ -68,8 +71,7 @@ func (a *app) convert(from source, reader *readerFlags, path, to string) error {
 		if to != format.JSON {
 			return format.Write(w, to, in.File)
 		}
-		in.request.Problem.Name = in.Name
-		_, err := w.Write(append(render.AppendJSON(nil, &optimv1.SolveRequest{Problem: in.request.GetProblem(), Options: in.request.GetOptions()}), '\n'))
+		_, err := w.Write(append(render.AppendJSON(nil, plainRequest(in)), '\n'))
 		return err
 	}
 	switch {
@@ -87,4 +89,15 @@ func (a *app) convert(from source, reader *readerFlags, path, to string) error {
 		a.note("%s", note)
 	}
 	return err
+}
+
+// plainRequest states a linear or quadratic model by its matrices, which are easier
+// to read and to change than a graph.
+func plainRequest(in *input) *optimv1.SolveRequest {
+	problem := in.request.GetProblem()
+	if formulas, ok := in.Problem.(*model.NLP); ok && formulas.Objective != expr.None && problem.GetNlp().GetGraph() != nil {
+		problem = wire.ProblemToProto(formulas.Narrow())
+	}
+	problem.Name = in.Name
+	return &optimv1.SolveRequest{Problem: problem, Options: in.request.GetOptions()}
 }

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"math"
 
 	optimv1 "github.com/optimd/optimd/gen/optim/v1"
@@ -45,7 +46,9 @@ const unequalRuns = 12
 // CompareFrame draws several runs in one plot, with a line on each below.
 func (v *View) CompareFrame(runs []*Run, width, height int) []string {
 	results, ended := make([]*optimv1.Result, len(runs)), 0
+	var started *optimv1.Started
 	for n, r := range runs {
+		started = cmp.Or(started, r.Started)
 		if results[n] = r.Result; r.Result != nil || r.Failure != "" {
 			ended++
 		}
@@ -63,7 +66,7 @@ func (v *View) CompareFrame(runs []*Run, width, height int) []string {
 		t.add(append([]string{v.palette.paint(curve.ink, string(p.tag(n))), v.palette.paint(curve.ink, Clean(r.Name)), r.state(v.palette)}, r.standing()...)...)
 	}
 	p.logX = longest > unequalRuns*shortest
-	lines := []string{v.heading("compare", grouped(ended)+" of "+grouped(len(runs))+" ended", width)}
+	lines := []string{v.heading("compare", started, grouped(ended)+" of "+grouped(len(runs))+" ended", width)}
 	if plotHeight := min(height-2-len(runs), width/3); plotHeight >= leastPlotHeight && width >= leastPlotWidth {
 		lines = append(lines, p.lines(width, plotHeight, v.palette)...)
 	}

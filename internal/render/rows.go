@@ -30,7 +30,7 @@ func NewRows(s *Subject) *Rows { return &Rows{subject: s} }
 
 // AppendStarted writes the line that opens the solve.
 func (r *Rows) AppendStarted(b []byte, started *optimv1.Started) []byte {
-	return append(b, "# "+Clean(started.GetMethod())+" on "+r.subject.Title+": "+r.subject.Describe()+"\n"...)
+	return append(b, "# "+Clean(started.GetMethod())+" on "+r.subject.Title+": "+r.subject.Describe(started)+"\n"...)
 }
 
 const iterationWidth, phaseWidth = 7, len("feasibility")

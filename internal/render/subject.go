@@ -3,6 +3,7 @@ package render
 import (
 	"strconv"
 
+	optimv1 "github.com/optimd/optimd/gen/optim/v1"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -43,15 +44,22 @@ func (s *Subject) Dimension() int {
 	return s.variables.Len()
 }
 
-// Describe says what the problem is and how large.
-func (s *Subject) Describe() string {
+// Describe says what the problem is and how large. What formulas amount to is known
+// only once a solve has started; until then started is nil.
+func (s *Subject) Describe(started *optimv1.Started) string {
+	class := s.Problem.Kind().String()
+	if started != nil {
+		class = model.Kind(started.GetKind()).String()
+	} else if s.Problem.Kind() == model.KindNLP {
+		class = "formulas"
+	}
 	switch s.Problem.Kind() {
 	case model.KindEnclosingBall:
 		return "enclosing ball of " + s.cloud()
 	case model.KindNearestPoint:
 		return "nearest point of " + s.cloud()
 	default:
-		return s.Problem.Kind().String() + " with " + Count(s.variables.Len(), "variable") + ", " + Count(s.rows.Len(), "row")
+		return class + " with " + Count(s.variables.Len(), "variable") + ", " + Count(s.rows.Len(), "row")
 	}
 }
 

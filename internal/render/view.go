@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	optimv1 "github.com/optimd/optimd/gen/optim/v1"
 	"github.com/optimd/optimd/internal/render/plane"
 )
 
@@ -40,7 +41,7 @@ func (v *View) Frame(r *Run, width, height int) []string {
 	if r.last != nil {
 		state += v.palette.paint(faint, "  "+duration(r.last.GetElapsed().AsDuration()))
 	}
-	lines := []string{v.heading(r.method(), state, width)}
+	lines := []string{v.heading(r.method(), r.Started, state, width)}
 	height--
 	if side := min(width-fullTableWidth-2, 2*height); v.picture.shows(r) && side >= 36 && height >= 2*leastPlotHeight {
 		left := v.body(r, width-side-2, height, false)
@@ -51,8 +52,8 @@ func (v *View) Frame(r *Run, width, height int) []string {
 	return fit(lines, width, height+1)
 }
 
-func (v *View) heading(method, state string, width int) string {
-	left := v.palette.paint(bold, method) + "  " + v.subject.Title + "  " + v.palette.paint(faint, v.subject.Describe())
+func (v *View) heading(method string, started *optimv1.Started, state string, width int) string {
+	left := v.palette.paint(bold, method) + "  " + v.subject.Title + "  " + v.palette.paint(faint, v.subject.Describe(started))
 	return spread(left, state, width)
 }
 

@@ -123,7 +123,7 @@ func (f *figure) geometry(d *data) *geometry {
 	}
 	chart := f.field.Chart(f.box, chartCells)
 	for _, c := range chart.Contours {
-		g.Contours = append(g.Contours, curve{Name: string(appendNumber(nil, c.Level, 3)), Segments: f.segments(c.Segments)})
+		g.Contours = append(g.Contours, curve{Name: string(appendNumber(nil, c.Level, 8)), Segments: f.segments(c.Segments)})
 	}
 	for _, c := range chart.Curves {
 		name := ""

@@ -67,6 +67,7 @@ type run struct {
 	Iterates json.RawMessage `json:"iterates"`
 
 	trace   *recording.Recording
+	started *optimv1.Started
 	survey  render.Survey
 	outcome render.Outcome
 }
@@ -79,10 +80,10 @@ type sheet struct {
 	Total  int        `json:"total"`
 }
 
-// Write writes the page. A trace that gives out is shown as far as it goes.
+// Write writes the page about at least one run. A trace that gives out is shown as far as it goes.
 func Write(w io.Writer, subject *render.Subject, runs []Run) error {
 	d := &data{
-		Title: subject.Title, Description: subject.Describe(), Version: version.String(),
+		Title: subject.Title, Version: version.String(),
 		Objective: subject.ObjectiveName(), ErrorTitle: render.ErrorTitle, Members: map[int32]string{},
 	}
 	var results []*optimv1.Result
@@ -92,6 +93,7 @@ func Write(w io.Writer, subject *render.Subject, runs []Run) error {
 		r := summarise(subject, source, figure)
 		d.Runs, results, outcomes = append(d.Runs, r), append(results, r.outcome.Result), append(outcomes, r.outcome)
 	}
+	d.Description = subject.Describe(d.Runs[0].started)
 	if len(runs) > 1 {
 		d.Outcomes = newSheet(render.OutcomeSheet("run", outcomes))
 	}
@@ -109,20 +111,19 @@ func Write(w io.Writer, subject *render.Subject, runs []Run) error {
 // summarise reads a trace for the first time.
 func summarise(subject *render.Subject, source Run, figure *figure) *run {
 	r := &run{trace: source.Trace, Status: "no result"}
-	method := ""
 	err := r.trace.Play(func(e recording.Event) error {
 		switch {
 		case e.Iterate != nil:
 			r.survey.Add(e.Iterate)
 			figure.include(e.Iterate.GetX())
 		case e.Started != nil:
-			method = e.Started.GetMethod()
+			r.started = e.Started
 		default:
 			r.outcome.Result = e.Result
 		}
 		return nil
 	})
-	r.outcome.Name = cmp.Or(source.Name, method, "solve")
+	r.outcome.Name = cmp.Or(source.Name, r.started.GetMethod(), "solve")
 	r.Name, r.Total = render.Clean(r.outcome.Name), r.survey.Count
 	if err != nil {
 		r.outcome.Failure = err.Error()

@@ -30,10 +30,18 @@ func (g *grid) levels(count int) []float64 {
 	if slices.Sort(sorted); len(sorted) == 0 || sorted[0] == sorted[len(sorted)-1] {
 		return nil
 	}
+	quantile := func(k int) float64 {
+		share := (1 - math.Cos(math.Pi*float64(k)/float64(count+1))) / 2
+		return sorted[int(share*float64(len(sorted)-1))]
+	}
 	levels := make([]float64, count)
 	for k := range levels {
-		share := (1 - math.Cos(math.Pi*float64(k+1)/float64(count+1))) / 2
-		levels[k] = sorted[int(share*float64(len(sorted)-1))]
+		v := quantile(k + 1)
+		if room := min(v-quantile(k), quantile(k+2)-v); room > 0 && !undefined(room) {
+			unit := math.Pow(10, math.Floor(math.Log10(room)))
+			v = math.Round(v/unit) * unit // a round number makes a short label
+		}
+		levels[k] = v
 	}
 	return slices.Compact(levels)
 }

@@ -90,7 +90,7 @@ class Figure {
   drawChart(pen) {
     const { contours = [], curves = [], region = [], edge = [] } = this.g, taken = [];
     fill(pen, "good", () => region.forEach((tile) => this.polygon(pen, tile)), 0.13);
-    contours.forEach((c, n) => stroke(pen, "quiet", 1, () => this.segments(pen, c.segments), 0.75 - 0.5 * n / contours.length));
+    contours.forEach((c, n) => stroke(pen, "quiet", 1, () => this.segments(pen, c.segments), 0.6 - 0.35 * n / contours.length));
     for (const c of curves) stroke(pen, "good", c.equation ? 2 : 1, () => this.segments(pen, c.segments), c.equation ? 1 : 0.5);
     stroke(pen, "good", 1.75, () => this.segments(pen, edge));
     const name = (c, ink) => c.name && c.segments.length && [0.15, 0.85, 0.3, 0.7, 0.5].some((along) =>

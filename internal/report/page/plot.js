@@ -51,7 +51,7 @@ class Plot {
   drawCurves(pen) {
     if (!this.series.length) return;
     const area = this.area = { left: 64, right: this.surface.width - 22, top: 10, bottom: this.surface.height - 22 };
-    const rows = Math.max((area.bottom - area.top) / 34, 2), columns = Math.max((area.right - area.left) / 80, 2);
+    const rows = Math.max((area.bottom - area.top) / 24, 2), columns = Math.max((area.right - area.left) / 80, 2);
     let up = ticks(this.low, this.high, rows), across = ticks(0, this.last, columns, 1);
     if (this.logY) {
       up = ticks(this.low, this.high, rows, 1).map(({ at }) => ({ at: 10 ** at, label: at >= 0 && at <= 3 ? String(10 ** at) : "1e" + at }));
