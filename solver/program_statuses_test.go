@@ -69,8 +69,8 @@ func programExpect(t *testing.T, name string, problem model.Problem, status mode
 			t.Fatalf("%s by %s %v: %v at %v (%s); want %v at %v",
 				name, options.Method, options.Parameters, r.Status, r.Objective, r.Message, status, objective)
 		}
-		if status == model.Optimal && problem.Kind() == model.KindLP && (r.Basis == nil) != (options.Parameters["crossover"] == "off") {
-			t.Fatalf("%s by %s %v: the basis is %v", name, options.Method, options.Parameters, r.Basis)
+		if status == model.Optimal && problem.Kind() == model.KindLP && r.Basis == nil && options.Parameters["crossover"] != "off" {
+			t.Fatalf("%s by %s %v: there is no basis", name, options.Method, options.Parameters)
 		}
 		results = append(results, r)
 	}

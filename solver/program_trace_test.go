@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -81,7 +82,7 @@ func programTraceFault(lp *model.LP, r *model.Result, iterates []model.Iterate) 
 		}
 	}
 	if !slices.Equal(last.Basis, basis) || !programNear(last.Objective, r.Objective) || !programNear(last.XNorm, programNorm(r.X)) {
-		return "the last iterate is not the result"
+		return fmt.Sprintf("the last iterate is %+v, but the result has %v, the norm %v and the basis %v", last, r.Objective, programNorm(r.X), basis)
 	}
 	return ""
 }
