@@ -144,3 +144,17 @@ func (f *LU) Solve(b []float64) {
 		kernel.Axpy(-b[k], column[:k], b)
 	}
 }
+
+// SolveTransposed replaces b by A⁻ᵀb.
+func (f *LU) SolveTransposed(b []float64) {
+	for k := range f.n {
+		column := f.Column(k)
+		b[k] = (b[k] - kernel.Dot(column[:k], b)) / column[k]
+	}
+	for k := f.n - 1; k >= 0; k-- {
+		b[k] -= kernel.Dot(f.Column(k)[k+1:], b[k+1:])
+	}
+	for k := f.n - 1; k >= 0; k-- {
+		f.exchange(b, k, k+1)
+	}
+}

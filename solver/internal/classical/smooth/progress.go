@@ -1,0 +1,59 @@
+package smooth
+
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/model"
+)
+
+// The patience of a method, in steps, by how fast it can be expected to converge.
+const (
+	FirstOrder  = 20000
+	SecondOrder = 400
+)
+
+// Iterates have diverged beyond these sizes of x and of f.
+const (
+	hugeX = 1e18
+	hugeF = 1e60
+)
+
+// Progress ends a run that is going nowhere, so that no method needs a limit.
+type Progress struct {
+	p                 *Problem
+	steps, due, limit int64
+	best, before      float64
+	// Status says why Continues returned false.
+	Status model.Status
+}
+
+// NewProgress returns a watch that lets a method take at least patience steps. A user
+// who sets an iteration limit is granted that many.
+func (p *Problem) NewProgress(patience int64) *Progress {
+	patience = max(patience, min(p.C.Options().MaxIterations, math.MaxInt64>>8))
+	return &Progress{p: p, due: (patience + 1) / 2, limit: 32 * patience, best: math.Inf(1), before: math.Inf(1)}
+}
+
+// Continues reports whether to take another step from a point whose distance from the
+// goal is measure. Each doubling of the steps must bring the least measure down by a
+// third, which even a rate of 1/k does.
+func (w *Progress) Continues(at *Point, measure float64) bool {
+	if measure < w.best {
+		w.best = measure
+	}
+	w.steps++
+	switch {
+	case Diverges(at):
+		w.Status = model.Diverged
+	case !w.p.C.Allows():
+		w.Status = w.p.C.Status()
+	case w.steps > w.limit, w.steps > w.due && !(w.best < w.before*2/3) && w.before < math.Inf(1), math.IsNaN(measure):
+		w.Status = model.Stalled
+	case w.steps > w.due:
+		w.before, w.due = min(w.best, math.MaxFloat64), 2*w.due
+	}
+	return w.Status == 0
+}
+
+// Diverges reports whether a point is too far out to come back.
+func Diverges(at *Point) bool { return !(Largest(at.X) < hugeX && at.F > -hugeF) }
