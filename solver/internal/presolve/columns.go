@@ -70,11 +70,15 @@ func (p *presolver) fix(j int32, side model.BasisStatus) {
 	if side != bySign {
 		value = col.at(side)
 	}
-	s := step{kind: fixedColumn, col: j, side: side, value: value, cost: col.cost, down: p.saveColumn(j, model.NoIndex)}
+	s := step{kind: fixedColumn, col: j, side: side, value: value, cost: col.cost, rewritten: col.rewritten}
+	if s.rewritten {
+		s.down = p.saveColumn(j, model.NoIndex)
+	}
 	if value != 0 {
-		for _, t := range p.saved(s.down) {
-			r := &p.rows[t.index]
-			r.interval = r.shifted(-t.value * value)
+		for _, e := range p.column(j) {
+			at := p.entries[e]
+			r := &p.rows[at.row]
+			r.interval = r.shifted(-at.value * value)
 		}
 	}
 	p.constant += col.cost * value

@@ -18,6 +18,8 @@ type line struct {
 	interval
 	start, length, room, live int32
 	gone, queued              bool
+	// rewritten says that a substitution may have changed the entries of a column.
+	rewritten bool
 }
 
 type row struct {
@@ -45,8 +47,8 @@ type matrix struct {
 // load copies a into the matrix, whose rows and columns exist and are empty.
 func (a *matrix) load(from *model.Matrix) {
 	count := len(from.Index)
-	a.entries = make([]entry, count, count+count/8+16)
-	a.slots = make([]int32, 2*count, 2*count+count/2+64)
+	a.entries = make([]entry, count, count+count/16+16)
+	a.slots = make([]int32, 2*count, 3*count+64)
 	for _, i := range from.Index {
 		a.rows[i].room++
 	}
@@ -117,22 +119,39 @@ func (a *matrix) find(i, j int32) *entry {
 // insert adds an entry at an empty place.
 func (a *matrix) insert(at entry) {
 	e := int32(len(a.entries))
-	a.entries = append(a.entries, at)
+	a.entries = append(roomFor(a.entries, 1), at)
 	a.extend(&a.rows[at.row].line, e)
 	a.extend(&a.cols[at.col].line, e)
+}
+
+// revive is insert, in the storage of a removed entry e that its row still lists and its
+// column is gone for good.
+func (a *matrix) revive(e int32, at entry) {
+	a.entries[e] = at
+	a.rows[at.row].live++
+	a.extend(&a.cols[at.col].line, e)
+}
+
+// roomFor returns s with room for more. It doubles, where append would copy a long slice
+// many times over.
+func roomFor[T any](s []T, more int) []T {
+	if len(s)+more <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, 2*cap(s)+more), s...)
 }
 
 // extend adds a slot to a line, which moves to the end of the store if it is full.
 func (a *matrix) extend(l *line, e int32) {
 	if l.length == l.room {
-		start := len(a.slots)
+		start, spare := len(a.slots), l.live/2+2
+		a.slots = roomFor(a.slots, int(l.live+spare))
 		for _, old := range a.slots[l.start : l.start+l.length] {
 			if a.entries[old].value != 0 {
 				a.slots = append(a.slots, old)
 			}
 		}
-		spare := l.live/2 + 2
-		a.slots = append(a.slots, make([]int32, spare)...)
+		a.slots = a.slots[:len(a.slots)+int(spare)]
 		l.start, l.length, l.room = int32(start), l.live, l.live+spare
 	}
 	a.slots[l.start+l.length] = e

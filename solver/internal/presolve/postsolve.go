@@ -9,6 +9,7 @@ import (
 // point is a solution on its way back. Its vectors have the original's lengths.
 type point struct {
 	*stack
+	a       *model.Matrix
 	x, y, d []float64
 	basis   model.Basis
 	// vertex says that basis is real. If not, a line is taken to lie on the side that
@@ -79,7 +80,7 @@ func AtVertex(lp *model.LP, basis *model.Basis) bool {
 func (r *Reduction) newPoint(x []float64, basis *model.Basis) *point {
 	m, n := r.original.Rows.Len(), r.original.Variables.Len()
 	p := &point{
-		stack: &r.stack, x: make([]float64, n), y: make([]float64, m), d: make([]float64, n),
+		stack: &r.stack, a: &r.original.A, x: make([]float64, n), y: make([]float64, m), d: make([]float64, n),
 		basis:  model.Basis{Variables: make([]model.BasisStatus, n), Rows: make([]model.BasisStatus, m)},
 		vertex: basis != nil, costWeight: 1,
 	}
@@ -181,6 +182,13 @@ func (p *point) undoFixedColumn(s *step) {
 	j := s.col
 	p.x[j] = s.value
 	p.d[j] = p.costWeight*(s.cost+p.dot(s.across, p.x)) - p.dot(s.down, p.y)
+	if !s.rewritten {
+		// The rows that went before the column did still have zero duals.
+		index, value := p.a.Column(int(j))
+		for k, i := range index {
+			p.d[j] -= value[k] * p.y[i]
+		}
+	}
 	if p.basis.Variables[j] = s.side; s.side == bySign {
 		p.basis.Variables[j] = sideOf(p.d[j])
 	}

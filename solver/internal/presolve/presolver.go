@@ -48,7 +48,7 @@ func newPresolver(c *run.Control, problem *model.QP) *presolver {
 		p.colQueue[j] = int32(j)
 	}
 	p.load(&problem.A)
-	p.steps, p.terms = make([]step, 0, (m+n)/4), make([]term, 0, len(problem.A.Index)/4)
+	p.steps, p.terms = make([]step, 0, (m+n)/4), make([]term, 0, (m+n)/2)
 	if len(problem.Q.Index) > 0 {
 		p.upperQ = problem.Q.Transpose()
 	}
@@ -125,27 +125,38 @@ func (p *presolver) setBounds(j int32, bounds interval) {
 	p.touchColumn(j)
 }
 
-// subtract lowers the coefficient in row i and column j by amount.
-func (p *presolver) subtract(i, j int32, amount float64) {
-	r, col := &p.rows[i], &p.cols[j]
-	value := -amount
-	if at := p.find(i, j); at != nil {
-		r.exclude(col.times(at.value))
-		if at.value = minus(at.value, amount); at.value == 0 {
-			p.remove(at)
+// subtractFromRow takes a multiple of some terms from the row of entry spare, which has
+// just been removed with its column.
+func (p *presolver) subtractFromRow(spare int32, multiple float64, terms []term) {
+	i := p.entries[spare].row
+	r := &p.rows[i]
+	// Extending the row would drop the spare entry's slot, but it is used before that.
+	for _, t := range terms {
+		col, value := &p.cols[t.index], -multiple*t.value
+		switch at := p.find(i, t.index); {
+		case value == 0:
+		case at != nil:
+			r.exclude(col.times(at.value))
+			if value = minus(at.value, -value); value == 0 {
+				p.remove(at)
+			}
+			at.value = value
+		case spare != model.NoIndex:
+			p.revive(spare, entry{i, t.index, value})
+			spare = model.NoIndex
+		default:
+			p.insert(entry{i, t.index, value})
 		}
-		value = at.value
-	} else if value != 0 {
-		p.insert(entry{i, j, value})
-	}
-	if value != 0 {
-		r.include(col.times(value))
+		if value != 0 {
+			r.include(col.times(value))
+		}
 	}
 }
 
 // saveRow copies the entries of row i, but for column except, to the stack.
 func (p *presolver) saveRow(i, except int32) extent {
 	from := len(p.terms)
+	p.terms = roomFor(p.terms, int(p.rows[i].live))
 	for _, e := range p.row(i) {
 		if at := p.entries[e]; at.col != except {
 			p.terms = append(p.terms, term{at.col, at.value})
@@ -157,6 +168,7 @@ func (p *presolver) saveRow(i, except int32) extent {
 // saveColumn copies the entries of column j, but for row except, to the stack.
 func (p *presolver) saveColumn(j, except int32) extent {
 	from := len(p.terms)
+	p.terms = roomFor(p.terms, int(p.cols[j].live))
 	for _, e := range p.column(j) {
 		if at := p.entries[e]; at.row != except {
 			p.terms = append(p.terms, term{at.row, at.value})

@@ -6,8 +6,8 @@ import "github.com/optimd/optimd/solver/model"
 type kind uint8
 
 const (
-	// fixedColumn: col was fixed at value, on side. It had cost, the entries down, and
-	// the entries across in Q.
+	// fixedColumn: col was fixed at value, on side. It had cost, the entries across in Q,
+	// and the entries down if it was rewritten, else those of the original.
 	fixedColumn kind = iota
 	// singletonRow: row, with factor in col, gave col its tighter sides.
 	singletonRow
@@ -36,6 +36,7 @@ type step struct {
 	kind                kind
 	side                model.BasisStatus
 	tighter             sides
+	rewritten           bool
 	row, col            int32
 	across, down        extent
 	factor, value, cost float64
@@ -56,7 +57,7 @@ type stack struct {
 	terms []term
 }
 
-func (s *stack) push(taken step) { s.steps = append(s.steps, taken) }
+func (s *stack) push(taken step) { s.steps = append(roomFor(s.steps, 1), taken) }
 
 func (s *stack) saved(at extent) []term { return s.terms[at.from:at.to] }
 

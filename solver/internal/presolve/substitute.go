@@ -30,21 +30,21 @@ func (p *presolver) substitute(pivot entry, bounds interval) {
 		across: p.saveRow(i, j), down: p.saveColumn(j, i),
 	}
 	p.push(s)
+	equation, others, column := p.saved(s.across), p.saved(s.down), p.column(j)
 	p.dropColumn(j)
-	equation := p.saved(s.across)
-	for _, other := range p.saved(s.down) {
-		multiple := other.value / pivot.value
-		for _, t := range equation {
-			p.subtract(other.index, t.index, multiple*t.value)
+	for _, e := range column {
+		if changed := &p.rows[p.entries[e].row]; changed != r {
+			multiple := others[0].value / pivot.value
+			others = others[1:]
+			p.subtractFromRow(e, multiple, equation)
+			changed.interval = changed.shifted(-multiple * s.value)
 		}
-		changed := &p.rows[other.index]
-		changed.interval = changed.shifted(-multiple * s.value)
 	}
 	price := cost / pivot.value
 	p.constant += price * s.value
 	for _, t := range equation {
 		col := &p.cols[t.index]
-		col.cost = minus(col.cost, price*t.value)
+		col.cost, col.rewritten = minus(col.cost, price*t.value), true
 		p.touchColumn(t.index)
 	}
 	if r.interval = bounds.times(-pivot.value).shifted(s.value); r.free() {
