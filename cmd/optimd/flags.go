@@ -40,6 +40,7 @@ func parseFlags(args []string) (*settings, error) {
 	socketMode := flags.String("socket-mode", "0600", "`permissions` of a Unix socket")
 	s.Security.AddFlags(flags)
 	s.Limits.AddFlags(flags)
+	flags.DurationVar(&s.ConnectionAge, "max-connection-age", 0, "time after which a client must connect anew, and so finds new replicas; running calls go on")
 	flags.DurationVar(&s.drain, "drain-time", time.Second, "time that running solves get to finish at shutdown, up to half the grace period")
 	flags.DurationVar(&s.grace, "grace-period", 10*time.Second, "longest time from SIGTERM to exit")
 	flags.StringVar(&s.metricsListen, "metrics-listen", "", "`host:port` for Prometheus metrics at /metrics, without authentication")
@@ -61,8 +62,8 @@ func parseFlags(args []string) (*settings, error) {
 	if flags.NArg() > 0 {
 		return nil, fmt.Errorf("unexpected argument %q; optctl solves files", flags.Arg(0))
 	}
-	if s.drain < 0 || s.grace <= 0 {
-		return nil, errors.New("--grace-period must be positive, and --drain-time not negative")
+	if s.drain < 0 || s.ConnectionAge < 0 || s.grace <= 0 {
+		return nil, errors.New("--grace-period must be positive, and --drain-time and --max-connection-age not negative")
 	}
 	mode, err := strconv.ParseUint(*socketMode, 8, 9)
 	if err != nil {

@@ -28,6 +28,9 @@ import (
 type Config struct {
 	Limits   Limits
 	Security Security
+	// ConnectionAge, if not zero, is when a client is asked to connect anew, and so to
+	// look up the replicas again. Its running calls go on.
+	ConnectionAge time.Duration
 	// Logger and Monitor may be nil.
 	Logger  *slog.Logger
 	Monitor Monitor
@@ -95,7 +98,7 @@ func New(config Config) (*Server, error) {
 		grpc.StaticStreamWindowSize(256 << 10), grpc.StaticConnWindowSize(16 << 20),
 		grpc.NumStreamWorkers(uint32(2 * runtime.GOMAXPROCS(0))), // their stacks stay grown
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}),
-		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute}),
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, MaxConnectionAge: config.ConnectionAge}),
 	}, config.Options...)
 	s.grpc = grpc.NewServer(append(options, interceptors(config.Logger, authenticate)...)...)
 
