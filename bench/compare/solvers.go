@@ -48,6 +48,7 @@ type peer struct {
 var peers = []peer{
 	{"clp-dual", ".mps", clp("-dualsimplex")},
 	{"clp-barrier", ".qps", clp("-barrier")},
+	{"ipopt", ".nl", ipopt},
 }
 
 func peerNames() string {

@@ -38,11 +38,11 @@ func (b *barrier) leaveSaddle() (model.Curvature, error) {
 	least := b.leastCurvature(deltaW)
 	switch {
 	case least < -flat:
-		if b.probe(2, 1e-5, curvedGain) {
+		if b.probe(1e-5, curvedGain) {
 			return model.Saddle, nil
 		}
 	case least < weak:
-		if b.probe(10, 1e-3, clearGain) {
+		if b.probe(1e-2, clearGain) {
 			return model.Saddle, nil
 		}
 	}
@@ -52,7 +52,7 @@ func (b *barrier) leaveSaddle() (model.Curvature, error) {
 				clear(d)
 				d[j] = 1
 			}
-			if b.inverseIteration() < math.Inf(1) && b.probe(10, 1e-6, curvedGain*100) {
+			if b.inverseIteration() < math.Inf(1) && b.probe(1e-6, curvedGain*100) {
 				return model.Saddle, nil
 			}
 		}
@@ -102,37 +102,50 @@ func (b *barrier) inverseIteration() float64 {
 	return quotient
 }
 
-// probe tries steps along ±step.w, from the size of x down to shortest in the given ratio,
-// and moves to the first that gains the given share of the objective.
-func (b *barrier) probe(ratio, shortest, share float64) bool {
-	d := b.step.w
-	radius := 0.0
+// probe walks along ±step.w with growing steps, from the share shortest of the size of x,
+// until the Lagrangian rises. It moves to the farthest point on the way that is feasible and
+// gains the given share of the objective.
+func (b *barrier) probe(shortest, share float64) bool {
+	const ratio, longestShare = 4, 0.5
+	d, reach := b.step.w, 0.0
 	for j, v := range d[:b.n] {
-		radius += math.Abs(v * b.at.w[j])
+		reach = max(reach, math.Abs(v)/max(1, math.Abs(b.at.w[j])))
 	}
-	radius = max(radius, 1/largest(d[:b.n]))
-	merit := b.at.phi(b.mu) + kernel.Dot(b.y, b.at.c)
-	goal := merit - share*(b.unit()+math.Abs(b.at.f))
-	for range 2 {
+	merit := func(at *point) float64 { return at.phi(b.mu) + kernel.Dot(b.y, at.c) }
+	here, margin := merit(b.at), share*(b.unit()+math.Abs(b.at.f))
+	for _, factor := range [...]float64{longestShare / reach, -1} {
 		for j := range d {
-			b.corrected.w[j] = radius * d[j]
+			d[j] *= factor
 		}
-		longest := radius * b.longestStep(b.at, b.corrected.w, 0.99)
-		for step := longest; step >= shortest*min(radius, 1) && !b.control.Interrupted(); step /= ratio {
-			if b.try(&b.step, step) && b.trial.phi(b.mu)+kernel.Dot(b.y, b.trial.c) < goal && b.returnToConstraints(goal) {
-				return b.jump(step, merit)
+		longest := b.longestStep(b.at, d, 0.99)
+		first := longest
+		for first > ratio*shortest {
+			first /= ratio
+		}
+		lowest, best := here, 0.0
+		for step := first; step <= longest && step > 0 && !b.control.Interrupted(); step *= ratio {
+			if !b.try(&b.step, step) || merit(b.trial) > lowest+margin {
+				break
+			}
+			if merit(b.trial) < lowest {
+				lowest, best = merit(b.trial), step
 			}
 		}
-		for j := range d {
-			d[j] = -d[j]
+		for step := best; step >= first && !b.control.Interrupted(); step /= 2 {
+			if !b.try(&b.step, step) || merit(b.trial) >= here-margin {
+				break
+			}
+			if b.returnToConstraints() && merit(b.trial) < here-margin {
+				return b.jump(step, here-merit(b.trial))
+			}
 		}
 	}
 	return false
 }
 
 // returnToConstraints corrects the trial point until it is as feasible as the current one,
-// and reports whether it then still reaches the goal.
-func (b *barrier) returnToConstraints(goal float64) bool {
+// and reports whether it could.
+func (b *barrier) returnToConstraints() bool {
 	const maxRounds = 20
 	d, allowed := &b.corrected, max(largest(b.at.c), 1e-10)
 	for round := 0; largest(b.trial.c) > allowed; round++ {
@@ -147,18 +160,17 @@ func (b *barrier) returnToConstraints(goal float64) bool {
 			return false
 		}
 	}
-	return b.trial.phi(b.mu)+kernel.Dot(b.y, b.trial.c) < goal
+	return true
 }
 
 // jump moves to the trial point, with a μ in proportion to the gain so that the iterates
 // can follow bounds that become active.
-func (b *barrier) jump(step, merit float64) bool {
+func (b *barrier) jump(step, gain float64) bool {
 	if !b.differentiate(b.trial) {
 		b.refresh()
 		return false
 	}
 	b.at, b.trial = b.trial, b.at
-	gain := merit - b.at.phi(b.mu)
 	b.setMu(max(b.mu, min(1e-3, 0.01*gain/float64(1+len(b.bounds)))))
 	b.findStationarity()
 	b.last, b.length, b.drift = model.FilterStep{Mu: b.mu, NegativeCurvature: true}, step, gain

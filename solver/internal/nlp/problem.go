@@ -64,16 +64,34 @@ func (p *problem) addBounds(index int, lower, upper float64) {
 	}
 }
 
-// newProblem scales the functions at x, where they and their derivatives must be finite. It
-// also returns the starting w.
+// slopesAtGuess writes the derivatives at the user's guess, which tells the magnitudes that
+// the user expects even if it is out of bounds. Where there is no guess, or they are not
+// finite there, those at the start x serve.
+func slopesAtGuess(source *model.NLP, t *tape.Tape, x, gradient, jacobian []float64) {
+	guess := slices.Clone(x)
+	if start := source.Variables.Start; len(start) > 0 {
+		for k, j := range t.Kept {
+			if !math.IsNaN(start[j]) {
+				guess[k] = start[j]
+			}
+		}
+	}
+	for _, at := range [...][]float64{guess, x} {
+		if _, ok := t.Eval(at, nil); ok && t.Gradient(gradient) && t.Jacobian(jacobian) {
+			return
+		}
+	}
+}
+
+// newProblem returns the scaled problem and the starting w. The functions and their
+// derivatives must be finite at x.
 func newProblem(source *model.NLP, t *tape.Tape, x []float64, how *strategy) (*problem, []float64) {
 	n, m := t.Variables(), source.Rows.Len()
 	p := &problem{tape: t, n: n, m: m, scale: make([]float64, m), target: make([]float64, m)}
 	jacobian, rows, gradient := t.JacobianPattern(), make([]float64, m), make([]float64, n)
 	jacobian.Value = make([]float64, len(jacobian.Index))
+	slopesAtGuess(source, t, x, gradient, jacobian.Value)
 	t.Eval(x, rows)
-	t.Gradient(gradient)
-	t.Jacobian(jacobian.Value)
 	p.weight = how.scaleFor(gradient)
 	if source.Maximize {
 		p.weight = -p.weight
