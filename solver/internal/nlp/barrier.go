@@ -61,6 +61,9 @@ func newBarrier(a *attempt, p *problem, mu float64) *barrier {
 func (b *barrier) advance() (bool, error) {
 	b.lowerMu()
 	b.last = model.FilterStep{Mu: b.mu}
+	if b.elastic == nil && b.search.crawling >= crawlLimit && b.search.watchdog.trials == 0 {
+		return false, nil
+	}
 	if ok, err := b.newtonStep(); !ok || err != nil {
 		return false, err
 	}
@@ -72,12 +75,12 @@ func (b *barrier) lowerMu() {
 	forced, e := b.search.tinySteps > 1, b.errors()
 	for forced || e.scaled(b.complementarity(b.mu)) <= muError*b.mu {
 		next := max(b.muFloor(), min(muShare*b.mu, math.Pow(b.mu, muPower)))
-		if next >= b.mu {
+		if b.raisePenalty() || next >= b.mu {
 			return
 		}
 		b.setMu(next)
-		if forced = false; b.elastic != nil {
-			b.elastic.setMu(b.mu)
+		if forced = false; b.parent != nil {
+			b.elastic.pull = math.Sqrt(b.mu)
 			b.refresh()
 			e = b.errors()
 		}
@@ -93,10 +96,11 @@ func (b *barrier) setMu(mu float64) {
 // differentiate computes the first derivatives at the point last evaluated, and reports
 // whether they are finite.
 func (b *barrier) differentiate(at *point) bool {
-	if b.elastic != nil {
-		b.elastic.gradient(at.w, b.gradient)
-	} else if !b.tape.WeightedGradient(b.weight, nil, b.gradient) {
+	if !b.tape.WeightedGradient(b.weight, nil, b.gradient) {
 		return false
+	}
+	if b.elastic != nil {
+		b.elastic.completeGradient(at.w, b.gradient)
 	}
 	jacobian := &b.kkt.jacobian
 	if !b.tape.Jacobian(jacobian.Value) {

@@ -68,7 +68,7 @@ func (b *barrier) recover(m *monitor) (ending, error) {
 		m.stuck = true
 		return running, nil
 	}
-	if b.parent == nil && largest(b.at.c) > b.tolerance/100 {
+	if b.elastic == nil && largest(b.at.c) > b.tolerance/100 {
 		end, err := b.restore()
 		if end == restored {
 			end = running
@@ -80,8 +80,8 @@ func (b *barrier) recover(m *monitor) (ending, error) {
 		return stalled, nil
 	}
 	b.search.reset()
-	if b.parent != nil {
-		b.centreElastics(b.project().c)
+	if b.elastic != nil {
+		b.centreElastics()
 		return running, nil
 	}
 	b.setMu(max(b.muFloor(), muShare*b.mu))
@@ -146,7 +146,7 @@ func (b *barrier) report() {
 
 // unit is the size in f of one unit of the objective.
 func (b *barrier) unit() float64 {
-	if b.elastic != nil {
+	if b.parent != nil {
 		return 1
 	}
 	return math.Abs(b.weight)
@@ -155,7 +155,7 @@ func (b *barrier) unit() float64 {
 // rowDuals appends y in the user's terms, or zeros where it says nothing of the objective.
 func (b *barrier) rowDuals(duals []float64) []float64 {
 	factor := 0.0
-	if b.elastic == nil && !b.isSystem() {
+	if b.parent == nil && !b.isSystem() {
 		factor = -1 / b.weight
 	}
 	for i, y := range b.y {

@@ -18,18 +18,21 @@ const (
 	watchdogTrigger, watchdogTrials = 10, 3
 	// maxSoftSteps bounds the steps in a row that lower only the error of the KKT conditions.
 	maxSoftSteps = 10
+	// crawlLimit searches in a row that remove less than crawlShare of a large violation
+	// count as a failure, since restoration is then the quicker way.
+	crawlLimit, crawlShare = 30, 1e-3
 )
 
 // lineSearch is what one search hands on to the next.
 type lineSearch struct {
 	filter
 	reference
-	// The numbers of searches in a row that the filter blocked, that backtracked, whose
-	// steps vanished in rounding, and that ended in a soft step.
-	blocked, shortened, tinySteps, softSteps int
-	filterResets                             int
-	blockedLast                              bool
-	watchdog                                 watchdog
+	// The numbers of searches in a row that the filter blocked, that backtracked, that
+	// crawled, whose steps vanished in rounding, and that ended in a soft step.
+	blocked, shortened, crawling, tinySteps, softSteps int
+	filterResets                                       int
+	blockedLast                                        bool
+	watchdog                                           watchdog
 }
 
 // watchdog keeps the iterate and step to go back to if the full steps do not pay.
@@ -64,7 +67,7 @@ func (b *barrier) revert(s *snapshot) {
 // reset forgets all that was learnt about the last barrier problem.
 func (s *lineSearch) reset() {
 	s.corners, s.watchdog.trials = s.corners[:0], 0
-	s.blocked, s.shortened, s.tinySteps, s.softSteps = 0, 0, 0, 0
+	s.blocked, s.shortened, s.crawling, s.tinySteps, s.softSteps = 0, 0, 0, 0, 0
 }
 
 func (b *barrier) measuresOf(at *point) measures { return measures{at.theta, at.phi(b.mu)} }
@@ -163,6 +166,9 @@ func (b *barrier) accept(d *direction, step, judged float64) bool {
 	s := &b.search
 	if !b.take(d, step, b.dualStep(d)) {
 		return false
+	}
+	if s.crawling++; step > crawlShare || s.theta <= s.small {
+		s.crawling = 0
 	}
 	if s.blocked++; !s.blockedLast {
 		s.blocked = 0

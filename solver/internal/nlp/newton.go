@@ -11,7 +11,7 @@ type regularizer struct {
 }
 
 const (
-	firstDeltaW, minDeltaW, maxDeltaW = 1e-4, 1e-20, 1e20
+	firstDeltaW, minDeltaW, maxDeltaW = 1e-4, 1e-20, 1e150
 	// δc is deltaCShare·μ^¼.
 	deltaCShare = 1e-8
 	// After this many steps in a row with dependent rows, δc is used without a trial.
@@ -25,6 +25,8 @@ func (r *regularizer) nextW(failed float64) float64 {
 		return firstDeltaW
 	case failed == 0:
 		return max(minDeltaW, r.lastW/3)
+	case failed > 1e20:
+		return 1e10 * failed
 	case r.lastW == 0 || failed > 1e5*r.lastW:
 		return 100 * failed
 	}

@@ -40,6 +40,7 @@ type solver struct {
 	kkt       *kkt
 	shapes    *convexity.Analysis // nil until it is needed
 	smooth    bool
+	started   bool // whether the starting point has been reported
 	tolerance float64
 	best      candidate
 }
@@ -69,65 +70,80 @@ func Solve(c *run.Control, p *model.NLP) (*model.Result, error) {
 	return result, err
 }
 
-func (s *solver) solve() (result *model.Result, err error) {
+func (s *solver) solve() (*model.Result, error) {
+	var err error
 	if s.formulas, err = tape.Compile(s.control, s.source, tape.Options{DropFixed: true}); err != nil {
 		return nil, err
 	}
 	s.smooth = s.formulas.IsSmooth()
-	plans := s.strategies()
-	x, err := s.start(&plans[0])
-	if err != nil {
-		return nil, err
-	}
-	if result := s.checkConstantRows(x); result != nil {
-		return result, nil
-	}
-	if s.kkt, err = newKKT(s.control, s.formulas); err != nil {
-		return nil, err
-	}
-	for k := range plans {
-		if k > 0 {
-			if x, err = s.start(&plans[k]); err != nil {
-				continue
+	var failure *model.Result // the most telling one so far
+	for k, how := range s.strategies() {
+		guess := s.guess(&how)
+		x, err := s.start(guess, &how)
+		var undefined *model.InputError
+		switch {
+		case k > 0 && errors.As(err, &undefined):
+			continue
+		case err != nil:
+			return nil, err
+		case k == 0:
+			if result := s.checkConstantRows(x); result != nil {
+				return result, nil
+			}
+			if s.kkt, err = newKKT(s.control, s.formulas); err != nil {
+				return nil, err
 			}
 		}
-		b, end, err := s.attempt(x, &plans[k])
-		if err != nil {
+		b, end, err := s.attempt(guess, x, &how)
+		switch {
+		case err != nil:
 			return nil, err
-		}
-		next := s.conclude(b, end)
-		if end == converged || end == limited || end == infeasible && s.analysis().Constraints() {
-			return next, nil
-		}
-		if result == nil || result.Status != model.Diverged && (end != stalled || result.Status == model.Stalled) {
-			result = next
-		}
-		if end == diverged && b.isFeasible(b.at) {
-			break
+		case s.isFinal(b, end):
+			return s.conclude(b, end), nil
+		case end != stalled && failure == nil:
+			failure = s.conclude(b, end)
 		}
 	}
-	if result.Status == model.LocallyInfeasible && s.best.violation == 0 {
+	if failure == nil || failure.Status == model.LocallyInfeasible && s.best.violation == 0 {
 		return s.conclude(nil, stalled), nil
 	}
-	return result, nil
+	return failure, nil
+}
+
+// isFinal reports whether another attempt is pointless.
+func (s *solver) isFinal(b *barrier, end ending) bool {
+	switch end {
+	case infeasible:
+		return s.analysis().Constraints() && s.best.violation > 0
+	case diverged:
+		return s.isFeasible(b.at) && b.at.f < 0
+	}
+	return end == converged || end == limited
 }
 
 // attempt runs the method from x.
-func (s *solver) attempt(x []float64, how *strategy) (*barrier, ending, error) {
-	p, w := newProblem(s.source, s.formulas, x, how)
+func (s *solver) attempt(guess, x []float64, how *strategy) (*barrier, ending, error) {
+	p, w := newProblem(s.source, s.formulas, guess, x, how)
+	if how.penalty && p.m > 0 {
+		p = p.withElastics(firstPenalty)
+	}
 	b := newBarrier(&attempt{solver: s}, p, how.mu)
-	p.place(b.at, w)
+	copy(b.at.w, w)
+	p.findSlacks(b.at)
 	fill(b.z, 1)
 	if !b.refresh() {
-		return b, diverged, nil
+		return b, stalled, nil
 	}
-	b.search.calibrate(b.at.theta)
 	s.remember(b)
-	if err := b.estimateMultipliers(trustedMultiplier); err != nil {
+	if p.elastic != nil {
+		b.setMu(max(b.mu, largest(b.at.c)))
+		b.centreElastics()
+	} else if err := b.estimateMultipliers(trustedMultiplier); err != nil {
 		return b, limited, err
 	}
-	b.last.Mu = b.mu
-	if s.control.Iterations() == 0 {
+	b.search.calibrate(b.at.theta)
+	if b.last.Mu = b.mu; !s.started {
+		s.started = true
 		b.report()
 	}
 	end, err := b.iterate()

@@ -20,7 +20,7 @@ type problem struct {
 	scale, target []float64
 	extras        []extra
 	bounds        []bound
-	// elastic, if not nil, replaces the objective: see restoration.go.
+	// elastic, if not nil, adds to the objective.
 	elastic *elastic
 }
 
@@ -64,16 +64,13 @@ func (p *problem) addBounds(index int, lower, upper float64) {
 	}
 }
 
-// slopesAtGuess writes the derivatives at the user's guess, which tells the magnitudes that
-// the user expects even if it is out of bounds. Where there is no guess, or they are not
-// finite there, those at the start x serve.
-func slopesAtGuess(source *model.NLP, t *tape.Tape, x, gradient, jacobian []float64) {
-	guess := slices.Clone(x)
-	if start := source.Variables.Start; len(start) > 0 {
-		for k, j := range t.Kept {
-			if !math.IsNaN(start[j]) {
-				guess[k] = start[j]
-			}
+// slopesAtGuess writes the derivatives at the guess, which tells the magnitudes that the
+// user expects even if it is out of bounds. Where there is no guess, or they are not finite
+// there, those at the start x serve.
+func slopesAtGuess(t *tape.Tape, guess, x, gradient, jacobian []float64) {
+	for j, v := range guess {
+		if math.IsNaN(v) {
+			guess[j] = x[j]
 		}
 	}
 	for _, at := range [...][]float64{guess, x} {
@@ -85,12 +82,12 @@ func slopesAtGuess(source *model.NLP, t *tape.Tape, x, gradient, jacobian []floa
 
 // newProblem returns the scaled problem and the starting w. The functions and their
 // derivatives must be finite at x.
-func newProblem(source *model.NLP, t *tape.Tape, x []float64, how *strategy) (*problem, []float64) {
+func newProblem(source *model.NLP, t *tape.Tape, guess, x []float64, how *strategy) (*problem, []float64) {
 	n, m := t.Variables(), source.Rows.Len()
 	p := &problem{tape: t, n: n, m: m, scale: make([]float64, m), target: make([]float64, m)}
 	jacobian, rows, gradient := t.JacobianPattern(), make([]float64, m), make([]float64, n)
 	jacobian.Value = make([]float64, len(jacobian.Index))
-	slopesAtGuess(source, t, x, gradient, jacobian.Value)
+	slopesAtGuess(t, guess, x, gradient, jacobian.Value)
 	t.Eval(x, rows)
 	p.weight = how.scaleFor(gradient)
 	if source.Maximize {
@@ -111,7 +108,7 @@ func newProblem(source *model.NLP, t *tape.Tape, x []float64, how *strategy) (*p
 		case lower == upper:
 			p.target[i] = scale * lower
 		default:
-			lower, upper = scale*(lower-how.relaxation(lower)), scale*(upper+how.relaxation(upper))
+			lower, upper = scale*lower, scale*upper
 			p.addBounds(p.size(), lower, upper)
 			p.extras, w = append(p.extras, extra{int32(i), -1}), append(w, inside(scale*rows[i], lower, upper, how.push))
 		}
@@ -172,11 +169,10 @@ func (at *point) copyFrom(other *point) {
 // phi is the objective of the barrier problem.
 func (at *point) phi(mu float64) float64 { return at.f + mu*at.barrier }
 
-// place sets a point to w, which must be within the bounds.
-func (p *problem) place(at *point, w []float64) {
-	copy(at.w, w)
+// findSlacks sets the slacks of a point from its w, which must be within the bounds.
+func (p *problem) findSlacks(at *point) {
 	for k, b := range p.bounds {
-		at.slack[k] = max(b.sign*(w[b.index]-b.at), epsilon*math.Abs(b.at), minSlack)
+		at.slack[k] = max(b.sign*(at.w[b.index]-b.at), epsilon*math.Abs(b.at), minSlack)
 	}
 }
 
@@ -212,7 +208,7 @@ func (p *problem) evaluate(at *point) bool {
 func (p *problem) complete(at *point, objective float64) bool {
 	at.objective, at.f = objective, p.weight*objective
 	if p.elastic != nil {
-		at.f = p.elastic.value(at.w)
+		at.f += p.elastic.value(at.w)
 	}
 	for i, value := range at.rows {
 		at.c[i] = p.scale[i]*value - p.target[i]

@@ -1,101 +1,39 @@
 package nlp
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 const (
-	// elasticCost is ρ, the price of a unit of violation.
-	elasticCost = 1000
+	// restorationPenalty is the price of a unit of violation, beside a pull of √μ toward the
+	// point where restoration began.
+	restorationPenalty = 1000
 	// Restoration must leave at most restoredShare of the violation that it found.
 	restoredShare = 0.9
 	// Multipliers above trustedMultiplier are not used as first guesses.
 	trustedMultiplier = 1000
 )
 
-// elastic is the objective of the restoration problem,
-//
-//	minimise ρ·Σ(p + q) + ½√μ·‖D(x − centre)‖²  subject to  c(w) − p + q = 0,  p, q ≥ 0,
-//
-// with D = 1/max(1, |centre|). The pairs (p, q) follow the main problem's variables.
-type elastic struct {
-	centre []float64
-	first  int
-	pull   float64 // √μ
-}
-
-func (e *elastic) setMu(mu float64) { e.pull = math.Sqrt(mu) }
-
-func (e *elastic) stiffness(j int) float64 { return e.pull / max(1, e.centre[j]*e.centre[j]) }
-
-func (e *elastic) value(w []float64) float64 {
-	sum := 0.0
-	for j, centre := range e.centre {
-		sum += e.stiffness(j) * (w[j] - centre) * (w[j] - centre)
-	}
-	return elasticCost*sumOfMagnitudes(w[e.first:]) + sum/2
-}
-
-func (e *elastic) gradient(w, gradient []float64) {
-	for j, centre := range e.centre {
-		gradient[j] = e.stiffness(j) * (w[j] - centre)
-	}
-	for j := e.first; j < len(w); j++ {
-		gradient[j] = elasticCost
-	}
-}
-
-func (e *elastic) curvature(diagonal []float64) {
-	for j := range e.centre {
-		diagonal[j] = e.stiffness(j)
-	}
-}
-
 // newRestoration starts the iteration on the restoration problem at b's point.
 func (b *barrier) newRestoration() *barrier {
 	if b.restorer == nil {
-		p := *b.problem
-		p.weight, p.elastic = 0, &elastic{centre: make([]float64, p.n), first: p.size()}
-		p.extras, p.bounds = slices.Clip(p.extras), slices.Clip(p.bounds)
-		for i := range int32(p.m) {
-			for _, sign := range [...]float64{-1, 1} {
-				p.addBounds(p.size(), 0, math.Inf(1))
-				p.extras = append(p.extras, extra{i, sign})
-			}
-		}
-		b.restorer = newBarrier(b.attempt, &p, b.mu)
+		p := b.withElastics(restorationPenalty)
+		p.weight, p.elastic.centre = 0, make([]float64, p.n)
+		b.restorer = newBarrier(b.attempt, p, b.mu)
 		b.restorer.parent = b
 	}
 	r := b.restorer
 	r.setMu(max(b.mu, largest(b.at.c)))
 	r.regularizer, r.search.filterResets, r.drift = regularizer{}, 0, 0
-	r.elastic.setMu(r.mu)
+	r.elastic.pull = math.Sqrt(r.mu)
 	copy(r.elastic.centre, b.at.w)
-	copy(r.at.w, b.at.w)
-	copy(r.at.slack, b.at.slack)
+	clear(r.at.w)
+	r.at.copyFrom(b.at)
 	for k, z := range b.z {
-		r.z[k] = min(z, elasticCost)
+		r.z[k] = min(z, restorationPenalty)
 	}
-	r.centreElastics(b.at.c)
+	r.centreElastics()
 	r.search.calibrate(r.at.theta)
 	r.search.large *= thetaLarge
 	return r
-}
-
-// centreElastics sets p and q to their best values for the main problem's residuals c.
-func (b *barrier) centreElastics(c []float64) {
-	pairs, first := b.at.w[b.elastic.first:], len(b.parent.bounds)
-	half := b.mu / (2 * elasticCost)
-	for i, v := range c {
-		smaller := half + half*half/(math.Hypot(half, v/2)+math.Abs(v)/2)
-		pairs[2*i], pairs[2*i+1] = smaller+max(v, 0), smaller+max(-v, 0)
-	}
-	for k, v := range pairs {
-		b.at.slack[first+k], b.z[first+k] = v, b.mu/v
-	}
-	clear(b.y)
-	b.refresh()
 }
 
 // restore lowers the violation until the filter accepts the point. If that cannot be done,
@@ -104,12 +42,12 @@ func (b *barrier) restore() (ending, error) {
 	s := &b.search
 	s.reference = reference{measures: b.measuresOf(b.at)}
 	s.add(s.measures)
-	s.shortened, s.softSteps, s.watchdog.trials = 0, 0, 0
+	s.shortened, s.crawling, s.softSteps, s.watchdog.trials = 0, 0, 0, 0
 	r := b.newRestoration()
 	end, err := r.iterate()
-	if end == restored || end == converged {
+	if end == restored || end == converged || end == stalled && b.isFeasible(r.at) {
 		b.leaveRestoration(r)
-		if end == converged && b.isFeasible(b.at) {
+		if end != restored && b.isFeasible(b.at) {
 			s.reset() // only the filter stands in the way
 			return restored, err
 		}

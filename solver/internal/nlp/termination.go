@@ -23,6 +23,9 @@ const (
 	minMu = 1e-20
 	// patience is the number of steps without progress after which an iteration has stalled.
 	patience = 200
+	// It has also stalled after baseSteps, and stepsPerUnknown for each variable and row,
+	// unless the caller allows more.
+	baseSteps, stepsPerUnknown = 3000, 5
 )
 
 // monitor watches the progress of an iteration.
@@ -77,7 +80,8 @@ func (m *monitor) progresses(b *barrier, miss float64) bool {
 		m.miss, m.lastProgress = miss, m.steps
 	}
 	m.steps++
-	return m.steps-m.lastProgress <= patience
+	limit := max(b.control.Options().MaxIterations+1, baseSteps+stepsPerUnknown*int64(b.n+b.m))
+	return m.steps-m.lastProgress <= patience && int64(m.steps) <= limit
 }
 
 // gap bounds what the objective could still gain, if the problem is convex nearby.
