@@ -27,6 +27,8 @@ type barrier struct {
 	y, z      []float64
 	// mu is the barrier parameter, and tau the share of a slack that one step may use up.
 	mu, tau float64
+	// relaxation is the relative amount by which the bounds have given way.
+	relaxation float64
 
 	// gradient is ∇f, and stationarity ∇f + Aᵀy.
 	gradient, stationarity []float64
@@ -59,7 +61,13 @@ func newBarrier(a *attempt, p *problem, mu float64) *barrier {
 
 // advance takes one step. It reports false if it finds none that is acceptable.
 func (b *barrier) advance() (bool, error) {
-	b.lowerMu()
+	if before := b.mu; b.lowerMu() < before && len(b.bounds) > 0 {
+		if b.relax() {
+			b.refresh()
+		} else {
+			b.complete(b.at, b.at.objective)
+		}
+	}
 	b.last = model.FilterStep{Mu: b.mu}
 	if b.elastic == nil && b.search.crawling >= crawlLimit && b.search.watchdog.trials == 0 {
 		return false, nil
@@ -70,13 +78,13 @@ func (b *barrier) advance() (bool, error) {
 	return b.searchLine(), nil
 }
 
-// lowerMu lowers μ for as long as the current point solves the barrier problem.
-func (b *barrier) lowerMu() {
+// lowerMu lowers μ for as long as the current point solves the barrier problem, and returns it.
+func (b *barrier) lowerMu() float64 {
 	forced, e := b.search.tinySteps > 1, b.errors()
-	for forced || e.scaled(b.complementarity(b.mu)) <= muError*b.mu {
+	for forced || e.scaled(b.complementarity(b.mu)) <= max(muError*b.mu, b.tolerance) {
 		next := max(b.muFloor(), min(muShare*b.mu, math.Pow(b.mu, muPower)))
 		if b.raisePenalty() || next >= b.mu {
-			return
+			break
 		}
 		b.setMu(next)
 		if forced = false; b.parent != nil {
@@ -85,6 +93,7 @@ func (b *barrier) lowerMu() {
 			e = b.errors()
 		}
 	}
+	return b.mu
 }
 
 // setMu starts a new barrier problem.

@@ -28,7 +28,7 @@ func (p *problem) withElastics(rho float64) *problem {
 	wider.extras, wider.bounds = slices.Clip(p.extras), slices.Clip(p.bounds)
 	for i := range int32(p.m) {
 		for _, sign := range [...]float64{-1, 1} {
-			wider.addBounds(wider.size(), 0, math.Inf(1))
+			wider.addBounds(wider.size(), 0, math.Inf(1), 0)
 			wider.extras = append(wider.extras, extra{i, sign})
 		}
 	}

@@ -129,7 +129,7 @@ func (b *barrier) report() {
 		return
 	}
 	unit := b.unit()
-	x := b.tape.Expand(b.at.w)
+	x := b.solution(b.at.w)
 	it := model.Iterate{
 		Objective: b.at.objective, XNorm: math.Sqrt(kernel.Dot(x, x)), Step: b.length,
 		PrimalInfeasibility: b.violation(b.at, false), DualInfeasibility: largest(b.dualResidual()) / unit,

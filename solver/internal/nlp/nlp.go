@@ -58,6 +58,8 @@ type attempt struct {
 	curvature model.Curvature
 	// refusals counts the solutions of the last barrier problem that were not good enough.
 	refusals int
+	// doubtedMu and doubtedF describe the last of them that damping may have held back.
+	doubtedMu, doubtedF float64
 }
 
 // Solve returns a local optimum of p, or says why it found none.
@@ -130,6 +132,7 @@ func (s *solver) attempt(guess, x []float64, how *strategy) (*barrier, ending, e
 	b := newBarrier(&attempt{solver: s}, p, how.mu)
 	copy(b.at.w, w)
 	p.findSlacks(b.at)
+	b.relax()
 	fill(b.z, 1)
 	if !b.refresh() {
 		return b, stalled, nil
@@ -170,7 +173,7 @@ func (s *solver) remember(b *barrier) {
 func (s *solver) bestResult(status model.Status, message string) *model.Result {
 	result := &model.Result{Status: status, Message: message}
 	if s.best.x != nil {
-		result.X, result.RowDuals = s.formulas.Expand(s.best.x), append([]float64{}, s.best.rowDuals...)
+		result.X, result.RowDuals = s.solution(s.best.x), append([]float64{}, s.best.rowDuals...)
 	}
 	return result
 }
@@ -187,7 +190,7 @@ func (s *solver) conclude(b *barrier, end ending) *model.Result {
 		}
 		return s.bestResult(model.Stalled, message)
 	}
-	result := &model.Result{X: s.formulas.Expand(b.at.w), RowDuals: b.rowDuals(nil)}
+	result := &model.Result{X: s.solution(b.at.w), RowDuals: b.rowDuals(nil)}
 	switch end {
 	case converged:
 		result.Status, result.Curvature, result.Global = model.Optimal, b.curvature, s.isSystem() || s.isConvex()

@@ -35,8 +35,9 @@ type bound struct {
 	index int32
 	// damping is the weight, in units of μ, of a linear term that keeps the barrier from
 	// pushing a variable with a single bound away for ever.
-	damping  float32
-	sign, at float64
+	damping float32
+	// give is the distance by which a unit of relaxation moves the bound.
+	give, sign, at float64
 }
 
 const (
@@ -50,17 +51,26 @@ const (
 // size is the length of w.
 func (p *problem) size() int { return p.n + len(p.extras) }
 
-func (p *problem) addBounds(index int, lower, upper float64) {
+// addBounds bounds w[index]. Relaxation is relative to each bound but at least to unit, and
+// there is none if that is zero.
+func (p *problem) addBounds(index int, lower, upper, unit float64) {
 	hasLower, hasUpper := !math.IsInf(lower, 0), !math.IsInf(upper, 0)
 	var damping float32
 	if hasLower != hasUpper {
 		damping = oneSidedDamping
 	}
+	add := func(sign, at float64) {
+		give := 0.0
+		if unit > 0 {
+			give = max(unit, math.Abs(at))
+		}
+		p.bounds = append(p.bounds, bound{int32(index), damping, give, sign, at})
+	}
 	if hasLower {
-		p.bounds = append(p.bounds, bound{int32(index), damping, 1, lower})
+		add(1, lower)
 	}
 	if hasUpper {
-		p.bounds = append(p.bounds, bound{int32(index), damping, -1, upper})
+		add(-1, upper)
 	}
 }
 
@@ -94,8 +104,12 @@ func newProblem(source *model.NLP, t *tape.Tape, guess, x []float64, how *strate
 		p.weight = -p.weight
 	}
 	p.bounds = make([]bound, 0, countFinite(source.Variables.Lower, source.Variables.Upper, source.Rows.Lower, source.Rows.Upper))
-	for k, j := range t.Kept {
-		p.addBounds(k, source.Variables.Lower[j], source.Variables.Upper[j])
+	for k, restricted := range t.Restricted() {
+		j, unit := t.Kept[k], 1.0
+		if restricted {
+			unit = 0
+		}
+		p.addBounds(k, source.Variables.Lower[j], source.Variables.Upper[j], unit)
 	}
 	w := slices.Clone(x)
 	for i := range m {
@@ -109,7 +123,7 @@ func newProblem(source *model.NLP, t *tape.Tape, guess, x []float64, how *strate
 			p.target[i] = scale * lower
 		default:
 			lower, upper = scale*lower, scale*upper
-			p.addBounds(p.size(), lower, upper)
+			p.addBounds(p.size(), lower, upper, scale)
 			p.extras, w = append(p.extras, extra{int32(i), -1}), append(w, inside(scale*rows[i], lower, upper, how.push))
 		}
 		p.scale[i] = scale

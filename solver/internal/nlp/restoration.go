@@ -25,6 +25,7 @@ func (b *barrier) newRestoration() *barrier {
 	r.regularizer, r.search.filterResets, r.drift = regularizer{}, 0, 0
 	r.elastic.pull = math.Sqrt(r.mu)
 	copy(r.elastic.centre, b.at.w)
+	copy(r.bounds, b.bounds)
 	clear(r.at.w)
 	r.at.copyFrom(b.at)
 	for k, z := range b.z {

@@ -107,17 +107,27 @@ func (b *barrier) isAcceptable() bool {
 	if !b.isFeasible(b.at) {
 		return false
 	}
-	if !b.isSystem() {
-		damping := 0.0 // it alone may hold back a variable that would run away
-		for k, bound := range b.bounds {
-			damping = max(damping, b.mu*float64(bound.damping)*b.at.slack[k])
-		}
-		if !(b.gap()+damping <= loose*b.allowedGap()) {
-			return false
-		}
+	if !b.isSystem() && (!(b.gap() <= loose*b.allowedGap()) || b.isHeldBack(loose*b.allowedGap())) {
+		return false
 	}
-	claim := model.Result{Status: model.Optimal, X: b.tape.Expand(b.at.w), RowDuals: b.rowDuals(nil)}
+	claim := model.Result{Status: model.Optimal, X: b.solution(b.at.w), RowDuals: b.rowDuals(nil)}
 	return verify.Result(b.source, &claim, b.control.Accepted()) == nil
+}
+
+// isHeldBack reports whether the damping alone may be keeping the objective from falling by
+// more than gain, as it does for −log x. The doubt ends if a smaller μ gains nothing.
+func (b *barrier) isHeldBack(gain float64) bool {
+	damping := 0.0
+	for k, bound := range b.bounds {
+		damping = max(damping, b.mu*float64(bound.damping)*b.at.slack[k])
+	}
+	if damping <= gain || b.mu < b.doubtedMu/2 && math.Abs(b.at.f-b.doubtedF) <= gain {
+		return false
+	}
+	if b.doubtedMu == 0 || b.mu < b.doubtedMu/2 {
+		b.doubtedMu, b.doubtedF = b.mu, b.at.f
+	}
+	return true
 }
 
 // violation returns the most by which a point breaks a row as the user wrote it, relative

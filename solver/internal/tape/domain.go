@@ -110,3 +110,25 @@ func harmless(op expr.Op, u, margin float64) float64 {
 		return margin
 	}
 }
+
+// Restricted reports for each variable whether it reaches a function that is not defined, or
+// not smooth, everywhere. Such a variable's bounds may be all that keeps it in the domain.
+func (t *Tape) Restricted() []bool {
+	restricted := make([]bool, len(t.value))
+	for k := len(t.nodes) - 1; k >= 0; k-- {
+		if node := &t.nodes[k]; restricted[t.n+k] || !node.isEntire() {
+			for _, a := range t.arg[node.first:node.end] {
+				restricted[a] = true
+			}
+		}
+	}
+	return restricted[:t.n]
+}
+
+func (node *Node) isEntire() bool {
+	switch node.Op {
+	case Linear, Square, expr.Mul, expr.Exp, expr.Sin, expr.Cos, expr.Atan, expr.Sinh, expr.Cosh, expr.Tanh, expr.Asinh:
+		return true
+	}
+	return node.Op == Power && node.Exponent > 0 && node.Exponent == math.Trunc(node.Exponent)
+}
