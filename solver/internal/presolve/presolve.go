@@ -33,14 +33,17 @@ const (
 	// A round of the passes over the whole matrix is repeated if it removed more than
 	// one line in worthwhileShare.
 	worthwhileShare = 50
+	// A problem that loses less than one part in negligibleShare is not worth copying.
+	negligibleShare = 200
 )
 
 var inf = math.Inf(1)
 
 // Reduce presolves a problem. An LP is a QP whose Q has no entries. The result is nil
-// if nothing could be removed, or if the solve was interrupted.
+// if next to nothing could be removed, or if the solve was interrupted.
 func Reduce(c *run.Control, problem *model.QP) *Reduction {
 	p := newPresolver(c, problem)
+	size := p.size()
 	p.drain()
 	for p.running() {
 		before := p.lines
@@ -54,10 +57,19 @@ func Reduce(c *run.Control, problem *model.QP) *Reduction {
 			break
 		}
 	}
-	if p.lines == len(p.rows)+len(p.cols) || c.Interrupted() {
+	if (size-p.size())*negligibleShare <= size || c.Interrupted() {
 		return nil
 	}
 	return p.reduction()
+}
+
+// size counts the rows, columns and entries that are left.
+func (p *presolver) size() int {
+	size := p.lines
+	for i := range p.rows {
+		size += int(p.rows[i].live)
+	}
+	return size
 }
 
 // drain applies the cheap reductions to the lines that changed, until none does.

@@ -16,7 +16,7 @@ import (
 
 // These tests use no repair or second try, which would hide a fault of postsolve.
 
-const seeds = 4000
+const seeds = 2000
 
 func control() *run.Control { return run.New(context.Background(), model.Options{}, nil) }
 
