@@ -29,6 +29,8 @@ type method struct {
 	// direction is refined, not only the one that is taken.
 	careful           bool
 	crampedGap        float64
+	primalSide        bool
+	proximal, rho     float64
 	level, hold       int
 	reach             float64
 	cramped, restarts int
@@ -41,7 +43,7 @@ func newMethod(c *run.Control, f *form, s *system, safe bool) *method {
 	n, rows, bounds := f.a.Columns, f.a.Rows, len(f.lower)+len(f.upper)
 	space := make(arena, 7*n+5*rows+11*bounds+len(f.diagonal))
 	newPoint := func() point { return point{space.take(n), space.take(rows), space.take(bounds), space.take(bounds)} }
-	m := &method{control: c, form: f, system: s, safe: safe, careful: safe, point: newPoint()}
+	m := &method{control: c, form: f, system: s, safe: safe, careful: safe, proximal: proximalWeight, point: newPoint()}
 	m.step = direction{point: newPoint(), target: space.take(bounds)}
 	m.trial = direction{point: newPoint(), target: space.take(bounds)}
 	m.inverseT, m.inverseZ, m.rhs = space.take(bounds), space.take(bounds), space.take(n)
@@ -132,7 +134,7 @@ func (m *method) measure() {
 
 const (
 	// proximalWeight is the least Θ, relative to the ratio of dual to primal sizes.
-	proximalWeight = 1e-12
+	proximalWeight = 1e-10
 	freeWeight     = 1e-2
 	// keptWeight and rowWeight regularise the factorisation only.
 	keptWeight, rowWeight, normalRowWeight = 1e-11, 1e-11, 1e-18
@@ -151,8 +153,9 @@ func (m *method) factor() bool {
 	xSize := 1 + xNorm/math.Sqrt(float64(1+len(m.x)))
 	gSize := 1 + norm(m.qx)/math.Sqrt(float64(1+len(m.x)))
 	ratio := gSize / xSize
+	m.rho = m.proximal * ratio
 	for j := range lowers {
-		theta[j] = m.z[j]*m.inverseT[j] + proximalWeight*ratio
+		theta[j] = m.z[j]*m.inverseT[j] + m.rho
 	}
 	for j := range m.form.upper {
 		theta[j] += m.z[lowers+j] * m.inverseT[lowers+j]
@@ -160,7 +163,7 @@ func (m *method) factor() bool {
 	// A free variable is weighted like one that is far from its bound.
 	for j := lowers; j < len(theta); j++ {
 		far := xSize + math.Abs(m.x[j])
-		theta[j] = freeWeight*m.mu/(far*far) + proximalWeight*ratio
+		theta[j] = freeWeight*m.mu/(far*far) + m.rho
 	}
 
 	relative := min(1, m.gap/m.objectiveSize())
@@ -180,11 +183,21 @@ func (m *method) factor() bool {
 const levelFactor = 10.0
 const minLevel, maxLevel = -4, 3
 const redoError = 20.0
+const dragShare, dragLimit = 0.3, 10.0
+const proximalFactor = 30.0
+const minProximal, maxProximal = 1e-20, 1e-6
 const holdFor = 3
 
 // adapt
 func (m *method) adapt() (redo bool) {
 	m.hold--
+	drag := m.rho * norm(m.step.x) / m.allowed.dual
+	if s := m.system; (s.left > 1 || s.steps > 2) && drag < max(1, s.left)*dragShare && m.proximal < maxProximal {
+		m.proximal *= proximalFactor
+		redo = s.left > redoError
+	} else if drag > dragLimit*max(1, s.left) && m.proximal > minProximal {
+		m.proximal /= proximalFactor
+	}
 	switch s := m.system; {
 	case s.unfit > 0 && m.level < maxLevel && s.steps > 0:
 		m.level++
@@ -193,7 +206,7 @@ func (m *method) adapt() (redo bool) {
 	case s.unfit == 0 && (s.left > 1 || s.steps > 2) && m.level > minLevel && m.hold <= 0:
 		m.level--
 	}
-	return false
+	return redo
 }
 
 // report hands the iterate to the observer, in the source's terms.

@@ -104,7 +104,7 @@ func chooseReduction(c *run.Control, f *form) (*reduction, error) {
 			c.Release(r.bytes())
 		}
 	}
-	return best, nil
+	return best, best.plan.Improve(c)
 }
 
 // coupledColumns marks the columns with an entry off the diagonal of Q.
@@ -165,7 +165,7 @@ func (r *reduction) analyze(c *run.Control, f *form) (err error) {
 	if err := r.appendProductPattern(c, f); err != nil {
 		return err
 	}
-	r.plan, err = ldl.NewPlan(c, &r.lower, ldl.Options{})
+	r.plan, err = ldl.NewPlan(c, &r.lower, ldl.Options{Quick: true})
 	return err
 }
 

@@ -74,8 +74,11 @@ func (m *method) shiftInside() {
 	}
 	shiftT, shiftZ = shiftT+gap/sumZ/2, shiftZ+gap/sumT/2
 	if m.restarts > 0 {
-		shiftT *= boostT
-		shiftZ *= boostZ
+		if m.primalSide {
+			shiftZ *= boostZ
+		} else {
+			shiftT *= boostT
+		}
 	}
 	for k, t := range m.t {
 		m.t[k], m.z[k] = t+shiftT, m.z[k]+shiftZ
@@ -90,7 +93,7 @@ const reachRatio = 100.0
 const boxShare = 1.0
 const crampedStep = 0.2
 const crampedShare = 0.9
-const boostT, boostZ = 1.0, 1000.0
+const boostT, boostZ = 0.0, 1000.0
 const crampedIterations = 3
 const maxRestarts = 2
 
@@ -100,7 +103,8 @@ func (m *method) isCramped() bool {
 		return false
 	}
 	m.cramped++
-	return m.cramped >= crampedIterations && m.gap > crampedShare*m.crampedGap && m.restarts < maxRestarts
+	m.primalSide = math.Abs(kernel.Dot(m.step.y, m.primal))+math.Abs(kernel.Dot(m.step.z, m.bound)) > math.Abs(kernel.Dot(m.step.x, m.dual))
+	return (m.primalSide || boostT > 0) && m.cramped >= crampedIterations && m.gap > crampedShare*m.crampedGap && m.restarts < maxRestarts
 }
 
 func (m *method) restart() {

@@ -89,6 +89,7 @@ func (m *method) predict() {
 }
 
 const minSigma = 1e-6
+const leastGap = 1e-3
 
 // correct replaces the predictor by Mehrotra's direction, which aims at σμ with
 // σ = (μ_aff/μ)³ and makes up for the predictor's second-order term.
@@ -100,7 +101,7 @@ func (m *method) correct() {
 	d := &m.step
 	primal, dual := d.lengths()
 	share := min(1, m.gapAfter(d, primal, dual)/m.gap)
-	m.taken.Sigma = max(minSigma, share*share*share)
+	m.taken.Sigma = min(1, max(minSigma, share*share*share, leastGap*m.tolerance*m.objectiveSize()/m.gap))
 	centre := m.taken.Sigma * m.mu
 	d.damping = centre / m.reach
 	m.trial.damping = d.damping

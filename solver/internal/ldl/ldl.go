@@ -32,6 +32,9 @@ type Options struct {
 	// Order, if not nil, lists the columns in their order of elimination. Only pivots
 	// that do not affect each other are then rearranged.
 	Order []int32
+	// Quick tries only the cheapest ordering, which is enough to compare patterns.
+	// Plan.Improve can try the others later.
+	Quick bool
 }
 
 // Plan is an order of elimination with its predicted Entries and Flops.
@@ -47,19 +50,44 @@ func NewPlan(c *run.Control, lower *model.Matrix, options Options) (*Plan, error
 	if len(lower.Index) > MaxEntries {
 		return nil, &model.LimitError{Limit: "size", Reason: "the matrix to factor has too many entries"}
 	}
-	// The graph and the ordering's copy of it hold each entry twice.
-	scratch := 18 * int64(len(lower.Index))
-	if err := c.Reserve("the ordering", scratch); err != nil {
+	plan := &Plan{lower: lower}
+	err := plan.reorder(c, func(graph *ordering.Graph) *ordering.Elimination {
+		switch {
+		case options.Order != nil:
+			return ordering.Eliminate(graph, options.Order)
+		case options.Quick:
+			return ordering.Quick(c, graph)
+		default:
+			return ordering.Choose(c, graph)
+		}
+	})
+	if err != nil {
 		return nil, err
 	}
-	defer c.Release(scratch)
-	plan, graph := &Plan{lower: lower}, ordering.NewGraph(lower)
-	if options.Order != nil {
-		plan.Elimination = ordering.Eliminate(graph, options.Order)
-	} else if plan.Elimination = ordering.Choose(c, graph); plan.Elimination == nil {
-		return nil, ErrInterrupted
-	}
 	return plan, nil
+}
+
+// Improve tries the orderings that Options.Quick left out.
+func (p *Plan) Improve(c *run.Control) error {
+	if !p.Improvable(len(p.lower.Index) - p.lower.Columns) {
+		return nil
+	}
+	return p.reorder(c, func(graph *ordering.Graph) *ordering.Elimination { return ordering.Improve(c, graph, p.Elimination) })
+}
+
+func (p *Plan) reorder(c *run.Control, order func(*ordering.Graph) *ordering.Elimination) error {
+	// The graph and the ordering's copy of it hold each entry twice.
+	scratch := 18 * int64(len(p.lower.Index))
+	if err := c.Reserve("the ordering", scratch); err != nil {
+		return err
+	}
+	defer c.Release(scratch)
+	found := order(ordering.NewGraph(p.lower))
+	if found == nil {
+		return ErrInterrupted
+	}
+	p.Elimination = found
+	return nil
 }
 
 // Analyze is NewPlan followed by Allocate.

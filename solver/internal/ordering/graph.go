@@ -1,6 +1,10 @@
 package ordering
 
-import "github.com/optimd/optimd/solver/model"
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/model"
+)
 
 // Graph is the pattern of a symmetric matrix without its diagonal. Each edge is
 // listed at both of its ends.
@@ -42,6 +46,12 @@ func (g *Graph) Len() int { return len(g.start) - 1 }
 
 // Neighbours returns the vertices joined to v, without copying.
 func (g *Graph) Neighbours(v int32) []int32 { return g.adjacent[g.start[v]:g.start[v+1]] }
+
+// denseDegree is the degree above which a vertex is best eliminated last.
+func (g *Graph) denseDegree() int {
+	n := float64(g.Len())
+	return int(max(16, 10*math.Sqrt(n), 2*float64(len(g.adjacent))/(n+1)))
+}
 
 // none stands where there is no vertex.
 const none = -1

@@ -82,7 +82,7 @@ func newQuotient(g *Graph, interior int32, by rule) (q *quotient, dense []int32)
 		merged: work[:n], hashed: work[n : 2*n], buckets: work[2*n:], order: make([]int32, 0, interior),
 	}
 	copy(q.lists, g.adjacent)
-	limit := int32(max(16, 10*math.Sqrt(float64(n)), 2*float64(edges)/float64(n+1)))
+	limit := int32(g.denseDegree())
 	for v := range int32(n) {
 		q.merged[v] = v
 		length := g.start[v+1] - g.start[v]
