@@ -15,7 +15,7 @@ const tallestFrame = 32
 // result, both in sight above the next prompt. Where the window is too low for
 // the result's tables, they give way to a line of values.
 func (v *View) Closing(r *Run, width, height int) string {
-	const goodFrame, leastFrame = 20, 12
+	const goodFrame, leastFrame = 20, 3
 	var result []string
 	if r.Result != nil {
 		text := v.subject.ResultText(r.Result, v.palette, TerminalRows)
@@ -24,7 +24,11 @@ func (v *View) Closing(r *Run, width, height int) string {
 			result = v.brief(r, width)
 		}
 	}
-	frame := v.Frame(r, width, min(max(height-len(result)-2, min(leastFrame, height/2)), tallestFrame))
+	room := height - len(result) - 2
+	if room < leastFrame { // the frame scrolls out of sight anyway
+		room = min(height, goodFrame)
+	}
+	frame := v.Frame(r, width, min(room, tallestFrame))
 	frame = slices.DeleteFunc(frame, func(line string) bool { return line == "" })
 	return joinLines(slices.Concat(frame, []string{""}, result))
 }

@@ -36,7 +36,7 @@ func (p *picture) lines(r *Run, width, height int, palette Palette) []string {
 	}
 	if p.backdrop == nil || p.backdrop.width != width || p.backdrop.height != height ||
 		p.field != nil && slices.ContainsFunc(path, func(x plane.Point) bool { return !p.box.Holds(x) }) {
-		p.drawBackdrop(path, width, height)
+		p.drawBackdrop(path, width, height, bool(palette)) // without colour, contours look like the path
 	}
 	c := p.backdrop.clone()
 	if len(path) == 0 {
@@ -53,7 +53,7 @@ func (p *picture) lines(r *Run, width, height int, palette Palette) []string {
 	return c.lines(palette)
 }
 
-func (p *picture) drawBackdrop(path []plane.Point, width, height int) {
+func (p *picture) drawBackdrop(path []plane.Point, width, height int, contours bool) {
 	c, aspect := newCanvas(width, height), float64(width)/float64(2*height)
 	p.backdrop = c
 	if p.cloud != nil {
@@ -78,10 +78,8 @@ func (p *picture) drawBackdrop(path []plane.Point, width, height int) {
 			c.line(p.box.Share(s[0]), p.box.Share(s[1]), i, 1)
 		}
 	}
-	for k := 0; k < len(chart.Contours); k += 3 {
-		for _, s := range chart.Contours[k].Segments {
-			c.dot(p.box.Share(s[0]), faint)
-		}
+	for k := 1; k < len(chart.Contours) && contours; k += 4 {
+		draw(chart.Contours[k].Segments, faint)
 	}
 	draw(chart.Edge, cyan)
 	for _, curve := range chart.Curves {

@@ -73,7 +73,8 @@ class Figure {
     }
     if (g.hull) this.drawCloud(pen);
     else this.drawChart(pen);
-    data.runs.forEach((run, n) => this.drawPath(pen, run, n, run.iterates.length - 1, data.runs.length > 1 ? 0.5 : 0.25));
+    this.paths = data.runs.map((run) => this.steps(run));
+    data.runs.forEach((run, n) => this.drawPath(pen, n, Infinity, data.runs.length > 1 ? 0.5 : 0.25));
     for (const answer of g.answers) if (answer.length) stroke(pen, "text", 1.25, () => disc(pen, ...this.pixel(answer), 8));
   }
 
@@ -99,22 +100,26 @@ class Figure {
     contours.forEach((c, n) => n % 2 === 0 && name(c, "quiet"));
   }
 
-  // drawPath leaves out steps too short to see, and keeps to one stroke for each
-  // pair of pixels: a long run may zigzag between the same few.
-  drawPath(pen, run, n, last, alpha) {
-    const places = [], drawn = new Set();
-    stroke(pen, seriesName(n), 1.75, () => {
-      let from = null;
-      for (let i = 0; i <= last; i++) {
-        const to = this.place(run.iterates[i][X]);
-        if (!to || from && Math.abs(to[0] - from[0]) + Math.abs(to[1] - from[1]) < 1) continue;
-        const step = from && [...from, ...to].map(Math.round).join();
-        if (!from || drawn.has(step)) pen.moveTo(...to);
-        else pen.lineTo(...to), drawn.add(step);
-        places.push(from = to);
-      }
-    }, alpha);
-    if (places.length <= 100) fill(pen, seriesName(n), () => places.forEach((p) => disc(pen, ...p, 2.5)), alpha);
+  // steps leaves out those too short to see, and draws each pair of pixels once: a
+  // long run may zigzag between the same few.
+  steps(run) {
+    const steps = [], drawn = new Set();
+    let from = null;
+    run.iterates.forEach((iterate, index) => {
+      const to = this.place(iterate[X]);
+      if (!to || from && Math.abs(to[0] - from[0]) + Math.abs(to[1] - from[1]) < 1) return;
+      const key = [...from ?? to, ...to].map(Math.round).join();
+      if (!drawn.has(key)) steps.push({ index, from: from ?? to, to });
+      drawn.add(key);
+      from = to;
+    });
+    return steps;
+  }
+
+  drawPath(pen, n, last, alpha) {
+    const steps = this.paths[n].filter(({ index }) => index <= last);
+    stroke(pen, seriesName(n), 1.75, () => steps.forEach(({ from, to }) => (pen.moveTo(...from), pen.lineTo(...to))), alpha);
+    if (this.paths[n].length <= 100) fill(pen, seriesName(n), () => steps.forEach(({ to }) => disc(pen, ...to, 2.5)), alpha);
   }
 
   point(n, index, members) {
@@ -124,10 +129,10 @@ class Figure {
 
   drawIterate(pen) {
     if (!this.at) return;
-    const { n, index, members } = this.at, run = data.runs[n], iterate = run.iterates[index], x = this.place(iterate[X]);
+    const { n, index, members } = this.at, iterate = data.runs[n].iterates[index], x = this.place(iterate[X]);
     if (!x) return;
     if (this.g.hull) this.drawSupport(pen, seriesName(n), x, iterate[VALUES][0], members);
-    this.drawPath(pen, run, n, index, 1);
+    this.drawPath(pen, n, index, 1);
     marker(pen, seriesName(n), ...x, 5);
   }
 

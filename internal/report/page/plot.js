@@ -50,7 +50,7 @@ class Plot {
 
   drawCurves(pen) {
     if (!this.series.length) return;
-    const area = this.area = { left: 64, right: this.surface.width - 22, top: 10, bottom: this.surface.height - 22 };
+    const area = this.area = { left: 64, right: this.surface.width - 30, top: 10, bottom: this.surface.height - 22 };
     const rows = Math.max((area.bottom - area.top) / 24, 2), columns = Math.max((area.right - area.left) / 80, 2);
     let up = ticks(this.low, this.high, rows), across = ticks(0, this.last, columns, 1);
     if (this.logY) {
