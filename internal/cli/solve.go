@@ -190,9 +190,12 @@ func (a *app) saveSolution(path string, in *input, result *optimv1.Result) error
 	if path == "" {
 		return nil
 	}
-	if len(result.GetX()) == 0 && result.GetStatus() != optimv1.Status_STATUS_OPTIMAL {
-		a.note("%s was not written: the result has no point", path)
+	switch exit := exitOfResult(result); {
+	case exit == exitInfeasible || exit != exitOptimal && len(result.GetX()) == 0:
+		a.note("%s was not written: there is no solution", path)
 		return nil
+	case exit != exitOptimal:
+		a.note("%s holds the point reached, which is not an optimum", path)
 	}
 	return a.save(path, func(w io.Writer) error { return in.subject().WriteSolution(w, result) })
 }
