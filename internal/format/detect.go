@@ -72,7 +72,7 @@ var patterns = sync.OnceValue(func() signatures {
 		lpStart:   regexp.MustCompile(`\A\s*\\`),
 		lpEnd:     regexp.MustCompile(`(?im)^[ \t]*end[ \t]*(?:\\.*)?$`),
 		lpSection: regexp.MustCompile(`(?im)^[ \t]*(?:bounds|generals?|binary|binaries|s\.t\.|st|such that)[ \t]*$`),
-		opt:       regexp.MustCompile(`(?im)^[^#\n]*[<>=≤≥]|^[ \t]*(?:min|max)(?:imi[sz]e)?\b`),
+		opt:       regexp.MustCompile(`(?im)^[^#\n]*[<>=≤≥]|^[ \t]*(?:(?:min|max)(?:imi[sz]e)?\b|var[ \t]+[\pL_"])`),
 	}
 })
 

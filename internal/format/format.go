@@ -160,6 +160,9 @@ func (in *Input) Parse(o Options) (*File, error) {
 		err = fmt.Errorf("the format %s is not one of a model or of points", in.Format)
 	}
 	if err != nil {
+		if len(in.Notes) > 0 { // a wrong guess at the encoding may be the cause
+			err = fmt.Errorf("%w\n%s", err, strings.Join(in.Notes, "\n"))
+		}
 		return nil, inFile(in.Path, err)
 	}
 	return &File{Problem: read.Problem, Name: read.Name, Notes: slices.Concat(in.Notes, read.Notes), AMPL: header}, nil

@@ -54,9 +54,8 @@ func (r *reader) readColumn(fields []string) error {
 
 // nameFieldIsBlank reports whether the line repeats the last name, as fixed MPS may.
 func (r *reader) nameFieldIsBlank() bool {
-	const tabWidth = 8
 	indent := r.line[:len(r.line)-len(strings.TrimLeft(r.line, " \t"))]
-	return len(indent)+(tabWidth-1)*strings.Count(indent, "\t") >= fieldColumns[1][1] || strings.Contains(indent, "\t")
+	return len(indent) >= fieldColumns[1][1] || strings.Contains(indent, "\t")
 }
 
 func isMarker(field string) bool { return field[0] == '\'' && strings.EqualFold(field, "'MARKER'") }

@@ -28,6 +28,9 @@ func Read(source string, relax bool) (*program.File, error) {
 	}
 	r.finishRows()
 	r.finishBounds()
+	if !r.Maximize && strings.HasPrefix(source, "*SENSE:Maximize") {
+		r.Notef("the line *SENSE:Maximize is only a comment, so the objective is minimised; an OBJSENSE section with MAX maximises it")
+	}
 	return r.Finish(strings.Clone(r.name), relax)
 }
 

@@ -24,6 +24,9 @@ type Names struct{ Columns, Rows string }
 // Read parses an .nl file into a *model.NLP with its first objective. Integer
 // variables are an error unless relax is set.
 func Read(source string, names Names, relax bool) (*program.File, *Header, error) {
+	if strings.HasPrefix(source, "g") {
+		source = text.Plain(source)
+	}
 	lines := text.Lines{Rest: source}
 	h, err := readHeader(&lines)
 	if err != nil {

@@ -112,7 +112,7 @@ func (s *scanner) word() string {
 		at++
 	}
 	if s.at = at; at == len(data) { // the last digits may be missing
-		s.fail("the last line has no line end, so the file may be cut off")
+		s.fail("the last line has no line end, so the file may be cut off; if it is whole, add one")
 		return ""
 	}
 	return data[start:at]

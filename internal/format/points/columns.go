@@ -30,11 +30,12 @@ func (t *table) assignRoles(columns string) (err error) {
 	}
 	t.roles, t.label = make([]role, t.width), -1
 	for c, count := range counts {
+		isNamed := t.names != nil && namesIdentifier(t.names[c])
 		switch {
+		case isNamed && count[word]+count[garbled] > 0, count[number] == 0 && count[word] > count[garbled]:
+			t.roles[c] = remark
 		case count[number]+count[garbled] > 0, count[missing] > 0 && count[word] == 0:
 			t.roles[c] = unused
-		case count[word] > 0:
-			t.roles[c] = remark
 		default:
 			t.roles[c] = blank
 		}

@@ -121,8 +121,8 @@ func (t *table) detectDecimal() (byte, error) {
 			switch {
 			case pointFits && !commaFits:
 				return '.', nil
-			case commaFits && !pointFits && t.width == 1:
-				return 0, text.Errorf(s.line, "is %s one number or two? Give --decimal comma for one, or --delimiter comma with no quotes round the row for two", text.Quote(cell))
+			case commaFits && !pointFits && len(t.coordinates) == 1 && (t.delimiter == blanks || t.width == 1):
+				return 0, text.Errorf(s.line, "is %s one number or two? Give --decimal comma for one; for two, give --delimiter comma and put no quotes round the pair", text.Quote(cell))
 			case commaFits && !pointFits:
 				return ',', nil
 			case pointFits && doubt == nil && (t.delimiter == ';' || strings.Contains(cell, ",")):

@@ -48,8 +48,12 @@ func (t *table) findBody(records []record, comment string, header answer) error 
 		}
 	}
 	if at >= 0 {
-		t.setNames(records[at].filled())
 		t.titles, t.rows = records[:at], records[at+1:]
+		names := records[at].filled()
+		if header == unsaid && !slices.ContainsFunc(t.rows, func(r record) bool { return len(r.cells) >= len(names) }) {
+			return t.wrongCountOfNames(records[at])
+		}
+		t.setNames(names)
 		if k := slices.IndexFunc(t.titles, t.isAllNumbers); k >= 0 && len(t.titles[k].filled()) > 1 {
 			return t.ragged(&t.titles[k])
 		}
@@ -58,12 +62,13 @@ func (t *table) findBody(records []record, comment string, header answer) error 
 
 	t.titles, t.rows = records[:first], records[first:]
 	for k, r := range t.titles {
-		if err := t.checkTitle(r, numeric, header); err != nil {
-			return err
-		} else if !t.isTitle(r, numeric) {
+		if !t.isTitle(r, numeric) {
 			t.titles, t.rows = records[:k], records[k:]
 			t.mayBeHeader = header == unsaid && k == first-1
 			return nil
+		}
+		if header == unsaid && t.delimiter != blanks && tally(r.cells, t.delimiter)[word] > 1 {
+			return t.wrongCountOfNames(r)
 		}
 	}
 	if header == no {
@@ -136,7 +141,7 @@ func (t *table) lacksRowName(r record) bool {
 }
 
 func (t *table) isHeader(r record, numeric []int) bool {
-	if len(r.filled()) > t.width && t.delimiter == blanks || len(r.cells) < t.width && t.delimiter == blanks {
+	if len(r.cells) != t.width && t.delimiter == blanks {
 		return false
 	}
 	if len(r.cells) > 1 && r.cells[0] == "" && countsFromZero(r.cells[1:]) && len(r.cells) == t.width && t.width > 2 {
@@ -174,24 +179,21 @@ func (t *table) isTitle(r record, numeric []int) bool {
 	cells := r.filled()
 	lead := slices.IndexFunc(cells, func(cell string) bool { return cell != "" })
 	count := tally(cells, t.delimiter)
-	if t.contentAt(r, lead) != word && (t.contentAt(r, lead) != garbled || !strings.Contains(cells[lead], " ") || !strings.ContainsAny(strings.ToLower(cells[lead]), "abcdfghijklmnopqrstuvwxyz")) {
-		return false
-	}
 	labelled := !slices.Contains(numeric, lead)
-	if count[number] > 0 {
-		return !labelled && len(cells) != t.width && count[word] >= count[number]
+	switch {
+	case count[word] == 0 && tally(strings.Fields(cells[lead]), blanks)[word] == 0:
+		return false
+	case count[number] > 0 && labelled: // a row whose label has spaces would end in its numbers
+		return t.delimiter == blanks && count[word] > 1 && count[number] < len(numeric)
+	case count[number] > 0:
+		return count[word] > count[number] || count[word] == count[number] && t.contentAt(r, lead) == word && len(cells) != t.width
 	}
 	return len(r.cells) != t.width || len(cells) == lead+1 && t.width > 1 && !labelled
 }
 
-// checkTitle doubts a line of names that are too few or too many for the table.
-func (t *table) checkTitle(r record, numeric []int, header answer) error {
-	cells := r.filled()
-	if count := tally(cells, t.delimiter); header == no || t.delimiter == blanks || count[word] < 2 || !t.isTitle(r, numeric) {
-		return nil
-	}
-	return text.Errorf(r.line, "this line has %d names, but the rows below have %d cells. If it is a title, give --header no; if numbers hold commas, save the file with semicolons or tabs",
-		len(cells), t.width)
+func (t *table) wrongCountOfNames(r record) error {
+	return text.Errorf(r.line, "this line has %d names, but the rows below have %s. If it is a title, give --header no; "+
+		"if numbers hold commas, save the file with semicolons or tabs", len(r.filled()), text.Count(t.width, "cell"))
 }
 
 // takeNamesFromComment uses "# x y z" above the table, as NumPy writes it, or "#,x,y".

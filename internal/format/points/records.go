@@ -75,7 +75,7 @@ func isComment(line string) bool {
 	if strings.HasPrefix(line, "#") {
 		return !slices.ContainsFunc(spreadsheetErrors, func(e string) bool { return strings.HasPrefix(line, e) })
 	}
-	return strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//")
+	return strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```")
 }
 
 func (s *scanner) split(line string) {
