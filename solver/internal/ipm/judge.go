@@ -58,6 +58,12 @@ func newJudge(c *run.Control, f *form, x, y []float64) judge {
 	}
 }
 
+// forgetProgress makes a restarted run compete only with itself.
+func (j *judge) forgetProgress() {
+	fill(j.marks[:], math.Inf(1))
+	j.idle = 0
+}
+
 // objectiveSize is what errors of the objective are relative to.
 func (m *method) objectiveSize() float64 {
 	const cancellation = 1e-6

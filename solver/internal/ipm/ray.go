@@ -8,8 +8,12 @@ import (
 	"github.com/optimd/optimd/solver/model"
 )
 
-// nearRay is the leak, relative to the margin, below which a ray is worth verifying.
-const nearRay = 1e-5
+const (
+	// nearRay is the leak, relative to the margin, below which a ray is worth verifying.
+	nearRay = 1e-5
+	// divergence is the ratio of the objective to b at which rounding hides all of b.
+	divergence = 1e14
+)
 
 // findRay looks for a ray in the iterate: y grows along one when the problem is
 // infeasible, and x when it is unbounded. A ray of x proves nothing without a feasible
@@ -30,14 +34,12 @@ func (m *method) findRay() model.Status {
 		if m.proof = proveUnbounded(f.source, f.sourcePoint(m.x), f.sourceDirection(m.step.x)); m.proof != nil {
 			return model.Unbounded
 		}
-		if m.nearImprovingRay() && -m.linear > divergence*(1+norm(f.b)+norm(m.t)*0) {
+		if -m.linear > divergence*(1+norm(f.b)) {
 			return model.Diverged
 		}
 	}
 	return undecided
 }
-
-const divergence = 1e14
 
 // nearFarkasRay reports whether yᵀb exceeds all yᵀAx within the bounds, but for small
 // entries of Aᵀy that press on absent bounds.

@@ -20,8 +20,6 @@ type accuracy struct{ primal, dual float64 }
 // only for kept columns and rows. Each is divided by the accuracy asked for.
 type refiner struct {
 	errors, curvature []float64
-	steps             int
-	left              float64
 	corrections       []correction
 }
 
@@ -29,8 +27,15 @@ type refiner struct {
 // effects of all corrections are orthonormal.
 type correction struct{ x, y, effect []float64 }
 
-// refine improves dx and dy, and returns the number of steps that it took.
-func (s *system) refine(f, g, dx, dy []float64, allowed accuracy) (steps int) {
+// refinement is the outcome of refining a solution.
+type refinement struct {
+	steps int
+	// left is the error that remains, relative to the accuracy asked for.
+	left float64
+}
+
+// refine improves dx and dy.
+func (s *system) refine(f, g, dx, dy []float64, allowed accuracy) refinement {
 	if s.errors == nil {
 		s.errors, s.curvature = make([]float64, len(s.unknowns)), make([]float64, len(s.form.diagonal))
 	}
@@ -42,7 +47,8 @@ func (s *system) refine(f, g, dx, dy []float64, allowed accuracy) (steps int) {
 	for i, v := range g {
 		s.errors[k+i] = v/allowed.primal - s.errors[k+i]
 	}
-	for size, slow := norm(s.errors), 0; size > 1 && steps < maxRefinements && slow < 2 && !s.control.Interrupted(); steps++ {
+	steps, size := 0, norm(s.errors)
+	for slow := 0; size > 1 && steps < maxRefinements && slow < 2 && !s.control.Interrupted(); steps++ {
 		next := s.nextCorrection(steps, allowed)
 		if next == nil {
 			break
@@ -56,8 +62,7 @@ func (s *system) refine(f, g, dx, dy []float64, allowed accuracy) (steps int) {
 			slow++
 		}
 	}
-	s.steps, s.left = steps, norm(s.errors)
-	return steps
+	return refinement{steps, size}
 }
 
 // nextCorrection solves for the current errors, and takes out of the result what

@@ -5,6 +5,35 @@ import (
 	"slices"
 
 	"github.com/optimd/optimd/solver/internal/kernel"
+	"github.com/optimd/optimd/solver/model"
+)
+
+// room tracks whether the start was large enough. An infeasible method converges fast
+// only from a point that dominates the solution, and creeps otherwise.
+type room struct {
+	// reach is the size beyond which a variable with one bound is pulled back. Without
+	// that pull, x runs off along any ray of zero cost.
+	reach float64
+	// cramped counts the last iterations that took a short step and left the gap as it was.
+	cramped, restarts int
+	lastGap           float64
+}
+
+const (
+	// startShift lets the least-squares problems have dependent rows.
+	startShift = 1e-8
+	// leastShift keeps the start off the bounds when the least-squares point is on them.
+	leastShift = 1e-2
+	// A bound is far if it is farRatio times beyond all of x, and beyond most boxes up
+	// to widestBox. It is likely idle, and must not set the scale of the rest.
+	farRatio, widestBox = 1e3, 1e8
+	reachRatio          = 100.0
+	// safeBoost and restartBoost multiply the shift of z.
+	safeBoost, restartBoost = 100.0, 1000.0
+
+	// A step below crampedStep that keeps crampedGap of the gap is cramped.
+	crampedStep, crampedGap        = 0.2, 0.85
+	crampedIterations, maxRestarts = 3, 2
 )
 
 // start sets Mehrotra's starting point: least-squares solutions of the primal and
@@ -13,7 +42,7 @@ import (
 func (m *method) start() bool {
 	f, s, lowers := m.form, m.system, len(m.form.lower)
 	fill(s.theta, 1)
-	if !s.factor(0, startRowWeight, diagonalShare) {
+	if !s.factor(shifts{row: startShift, share: diagonalShare}) {
 		return false
 	}
 	// x is the solution of Ax = b nearest to the point within the bounds nearest to 0.
@@ -45,40 +74,29 @@ func (m *method) start() bool {
 		m.t[lowers+j] = upper - m.x[j]
 		m.z[j], m.z[lowers+j] = larger(0, m.z[j]), larger(0, -m.z[j])
 	}
-	m.shiftInside()
+	if m.safe {
+		m.shiftInside(safeBoost)
+	} else {
+		m.shiftInside(1)
+	}
 	return true
 }
 
-const startRowWeight = 1e-8
-const farRatio = 1e3
-const startFloor = 1e-2
-
-func (m *method) shiftInside() {
+// shiftInside adds to t and z what makes them positive and their products similar.
+func (m *method) shiftInside(boost float64) {
 	var lowestT, lowestZ float64
 	for k, t := range m.t {
 		lowestT, lowestZ = smaller(lowestT, t), smaller(lowestZ, m.z[k])
 	}
-	shiftT, shiftZ := max(-1.5*lowestT, startFloor), max(-1.5*lowestZ, startFloor)
-	// A bound far beyond all of x is likely idle, and must not set the scale of the rest.
-	copy(m.inverseT, m.t)
-	far := farRatio * (shiftT + largest(m.x))
-	if m.restarts == 0 && boxShare > 0 && len(m.form.upper) > 0 {
-		u := m.inverseT[len(m.form.lower):]
-		slices.Sort(u)
-		far = max(far, min(u[len(u)/2], 1e8)*boxShare)
-	}
+	shiftT, shiftZ := max(-1.5*lowestT, leastShift), max(-1.5*lowestZ, leastShift)
+	far := max(farRatio*(shiftT+largest(m.x)), min(m.medianBox(), widestBox))
 	var gap, sumT, sumZ float64
 	for k, t := range m.t {
-		t, z := math.Min(t, far)+shiftT, m.z[k]+shiftZ
+		t, z := smaller(t, far)+shiftT, m.z[k]+shiftZ
 		gap, sumT, sumZ = gap+t*z, sumT+t, sumZ+z
 	}
-	shiftT, shiftZ = shiftT+gap/sumZ/2, shiftZ+gap/sumT/2
-	if m.restarts > 0 {
-		if m.primalSide {
-			shiftZ *= boostZ
-		} else {
-			shiftT *= boostT
-		}
+	if gap > 0 {
+		shiftT, shiftZ = shiftT+gap/sumZ/2, boost*(shiftZ+gap/sumT/2)
 	}
 	for k, t := range m.t {
 		m.t[k], m.z[k] = t+shiftT, m.z[k]+shiftZ
@@ -89,32 +107,42 @@ func (m *method) shiftInside() {
 	m.reach = reachRatio * (shiftT + largest(m.x))
 }
 
-const reachRatio = 100.0
-const boxShare = 1.0
-const crampedStep = 0.2
-const crampedShare = 0.9
-const boostT, boostZ = 0.0, 1000.0
-const crampedIterations = 3
-const maxRestarts = 2
-
-func (m *method) isCramped() bool {
-	if min(m.taken.PrimalStep, m.taken.DualStep) > crampedStep || m.control.Iterations() == 0 || m.bestError < 1e-6 {
-		m.cramped, m.crampedGap = 0, m.gap
-		return false
+// medianBox returns the median width in a sample of the boxes, or zero if there are none.
+func (m *method) medianBox() float64 {
+	var widths [31]float64
+	f := m.form
+	if len(f.upper) == 0 {
+		return 0
 	}
-	m.cramped++
-	m.primalSide = math.Abs(kernel.Dot(m.step.y, m.primal))+math.Abs(kernel.Dot(m.step.z, m.bound)) > math.Abs(kernel.Dot(m.step.x, m.dual))
-	return (m.primalSide || boostT > 0) && m.cramped >= crampedIterations && m.gap > crampedShare*m.crampedGap && m.restarts < maxRestarts
+	for k := range widths {
+		j := k * len(f.upper) / len(widths)
+		widths[k] = f.upper[j] - f.lower[j]
+	}
+	slices.Sort(widths[:])
+	return widths[len(widths)/2]
 }
 
-func (m *method) restart() {
-	m.cramped, m.restarts = 0, m.restarts+1
+// isCramped reports whether the primal residual has kept the steps short for a while,
+// which means that the multipliers must become much larger.
+func (m *method) isCramped() bool {
+	primal, dual := m.step.lengths()
+	if m.cramped++; min(primal, dual) > crampedStep || m.gap < crampedGap*m.lastGap || m.bestError < stalledTolerance {
+		m.cramped = 0
+	}
+	m.lastGap = m.gap
+	if m.cramped < crampedIterations || m.restarts == maxRestarts {
+		return false
+	}
 	d := &m.step
-	kernel.Axpy(1, d.x, m.x)
-	kernel.Axpy(1, d.t, m.t)
-	kernel.Axpy(1, d.y, m.y)
-	kernel.Axpy(1, d.z, m.z)
-	m.shiftInside()
-	m.taken.PrimalStep, m.taken.DualStep = 1, 1
-	m.marks, m.idle = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, 0
+	return math.Abs(kernel.Dot(d.y, m.primal))+math.Abs(kernel.Dot(d.z, m.bound)) > math.Abs(kernel.Dot(d.x, m.dual))
+}
+
+// restart takes the full affine step, across the bounds, and starts afresh from there.
+func (m *method) restart() {
+	m.predict()
+	m.move(1, 1)
+	m.shiftInside(restartBoost)
+	m.taken = model.InteriorStep{PrimalStep: 1, DualStep: 1}
+	m.cramped, m.restarts = 0, m.restarts+1
+	m.forgetProgress()
 }

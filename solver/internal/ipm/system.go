@@ -24,17 +24,21 @@ type system struct {
 	// unknowns is the reduced vector, and sums has a row accumulator for each thread.
 	unknowns []float64
 	sums     [][]float64
-	refiner
-	share float64
+	// unfit counts the pivots that the last factorisation had to replace.
 	unfit int
+	refiner
+}
+
+// shifts is what is added to the diagonal to make the matrix quasi-definite.
+type shifts struct {
+	// kept is for the kept columns and row for the rows, which also gain share of their own entry.
+	kept, row, share float64
 }
 
 const (
-	// A pivot below pivotNoise times the terms that make it up is rounding error.
-	// It is replaced by pivotFloor times them.
-	pivotNoise, pivotFloor = 2e-16, 1e-8
-	// diagonalShare is added to each diagonal entry, relative to itself.
-	diagonalShare = 2e-15
+	// A pivot below pivotNoise times the terms that make it up is rounding error. It is
+	// replaced by pivotFloor times them, which is large enough to keep the error from spreading.
+	pivotNoise, pivotFloor = 2e-16, 1e-2
 	// productsPerThread is the least work that repays waking a thread.
 	productsPerThread = 2e5
 )
@@ -70,16 +74,15 @@ func newSystem(c *run.Control, f *form, r *reduction) (*system, error) {
 	return s, nil
 }
 
-// factor factors the system for the current theta. It adds primal to the diagonal of
-// the kept columns and dual to that of the rows, which makes the matrix
-// quasi-definite. It returns false if the solve is interrupted.
-func (s *system) factor(primal, dual, share float64) bool {
+// factor factors the system for the current theta. It returns false if the solve is
+// interrupted.
+func (s *system) factor(by shifts) bool {
 	copy(s.inverse, s.theta)
 	for j, d := range s.form.diagonal {
 		s.inverse[j] += d
 	}
 	for at, j := range s.kept {
-		s.lower.Value[s.lower.Start[at]] = -s.inverse[j] - primal
+		s.lower.Value[s.lower.Start[at]] = -s.inverse[j] - by.kept
 	}
 	for j, h := range s.inverse {
 		s.inverse[j] = 1 / h
@@ -87,15 +90,14 @@ func (s *system) factor(primal, dual, share float64) bool {
 	for _, j := range s.kept {
 		s.inverse[j] = 0
 	}
-	s.share = share
-	s.formProduct(dual)
+	s.formProduct(by)
 	inertia, ok := s.factors.Factor(s.lower.Value, ldl.Pivoting{Signs: s.signs, TinyShare: pivotNoise, FloorShare: pivotFloor})
 	s.unfit = inertia.Tiny
 	return ok
 }
 
-// formProduct computes A_E·H_E⁻¹·A_Eᵀ + dual·I. Threads take batches of rows in turn.
-func (s *system) formProduct(dual float64) {
+// formProduct computes A_E·H_E⁻¹·A_Eᵀ, shifted. Threads take batches of rows in turn.
+func (s *system) formProduct(by shifts) {
 	const batch = 32
 	m, threads := s.form.a.Rows, 1
 	if s.products > 2*productsPerThread {
@@ -109,13 +111,13 @@ func (s *system) formProduct(dual float64) {
 		for to := 0; to < m && !s.control.Interrupted(); {
 			to = int(taken.Add(batch))
 			for i := to - batch; i < min(to, m); i++ {
-				s.formRow(i, dual, s.sums[thread])
+				s.formRow(i, by, s.sums[thread])
 			}
 		}
 	})
 }
 
-func (s *system) formRow(i int, dual float64, sums []float64) {
+func (s *system) formRow(i int, by shifts, sums []float64) {
 	a, k := &s.form.a, len(s.kept)
 	byRow, diagonal := sums[k:], 0.0
 	for _, t := range s.terms[s.termsAt[i]:s.termsAt[i+1]] {
@@ -127,7 +129,7 @@ func (s *system) formRow(i int, dual float64, sums []float64) {
 	for at, row := range index {
 		value[at], sums[row] = sums[row], 0
 	}
-	value[0] = diagonal*(1+s.share) + dual
+	value[0] = diagonal*(1+by.share) + by.row
 }
 
 // solve solves the regularised equations. f and dx may be the same slice.

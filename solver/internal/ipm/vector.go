@@ -46,13 +46,6 @@ func largest(v []float64) (size float64) {
 	return size
 }
 
-func sum(v []float64) (total float64) {
-	for _, x := range v {
-		total += x
-	}
-	return total
-}
-
 // sparseDot returns the product of a sparse vector with a dense one.
 func sparseDot(index []int32, value, dense []float64) (total float64) {
 	value = value[:len(index)]
