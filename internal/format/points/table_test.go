@@ -113,7 +113,7 @@ func TestDoubtfulTablesAreRefused(t *testing.T) {
 		{source: "New York 5 6\nB 1 2\nC 3 4\n", want: "a name that holds a space needs quotes"},
 		{source: "1,NA\n2,NA\n", want: "line 1: column 2"},
 		{source: "1,12 kg\n2,13 kg\n", want: "one number or two?"},
-		{source: "1.5,12 kg\n2,13 kg\n", want: "--columns"},
+		{source: "1.5;12 kg\n2;13 kg\n", want: "--columns"},
 		{source: "1;$5\n2;$6\n", want: "--columns"},
 		{source: "(1,2,3)\n(4,5,6)\n", want: `"(1" is not a number`},
 		{source: "1,234\n5,678\n", want: `line 1: is "1,234" one number or two? Give --delimiter comma`},
