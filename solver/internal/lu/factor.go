@@ -41,6 +41,8 @@ type Factor struct {
 	Threshold float64
 	// MinPivot is the least magnitude of a pivot. A column without one is dependent.
 	MinPivot float64
+	// Waste counts the steps that solves have spent on updates since the factorisation.
+	Waste int
 
 	a        *model.Matrix
 	budget   Budget
@@ -57,9 +59,7 @@ type Factor struct {
 	unmarked   bool     // whether the marks were given up in this solve
 	spike, eta Vector   // the halfway results of the last Ftran and Btran
 
-	// effort counts the steps of the last factorisation, and waste those that the
-	// solves have since spent on updates.
-	effort, waste int
+	effort int // the steps that the last factorisation took
 
 	singletons
 	nucleus nucleus
@@ -102,7 +102,7 @@ func resized[T any](s []T, n int) []T {
 // may be any number, and completes it with slacks. It returns the column in each
 // slot, in a slice that the next call overwrites. After an error there are no factors.
 func (f *Factor) Factorize(candidates []int32) ([]int32, error) {
-	f.slots, f.effort, f.waste = 0, 0, 0
+	f.slots, f.effort, f.Waste = 0, 0, 0
 	f.pivotOnSingletons(candidates)
 	triangular := f.slots
 	if err := f.eliminateNucleus(); err != nil {
@@ -153,7 +153,7 @@ func (f *Factor) Updates() int { return f.slots - f.m }
 // the updates have cost the solves as much as a new start would, which includes
 // the caller's own overhead, in matrix entries.
 func (f *Factor) Stale(overhead int) bool {
-	return f.slots == f.maxSlots || f.waste > f.effort+overhead
+	return f.slots == f.maxSlots || f.Waste > f.effort+overhead
 }
 
 // Update replaces the column in the leaving slot and returns the slot of the new

@@ -54,18 +54,20 @@ func (s *solver) loadBasis(b *model.Basis) {
 // start factorises the first basis, which it draws from the candidates. Every
 // variable must have a nonbasic place, in case it is left out.
 func (s *solver) start() bool {
-	for j := range s.slotOf {
-		s.slotOf[j], s.weight[j] = none, 1
-	}
 	basic, err := s.factor.Factorize(s.candidates)
 	if s.err = err; err != nil {
 		return false
 	}
+	s.startFrom(basic)
+	return true
+}
+
+// startFrom computes all that follows from a first basis, which has been factorised.
+func (s *solver) startFrom(basic []int32) {
 	s.adopt(basic)
 	s.nonbasic.build(s)
 	s.computePrimals()
 	s.computeDuals()
-	return true
 }
 
 // adopt lays out the basic variables in the slots of a new factorisation.

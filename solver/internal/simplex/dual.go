@@ -12,6 +12,8 @@ type dualMethod struct {
 	*solver
 	// auxiliary is set in phase 1, which has its own bounds.
 	auxiliary bool
+	// implied is set while there are implied bounds.
+	implied bool
 	// skipped says that a violated row was passed over for want of a good pivot.
 	skipped bool
 	// degenerate counts the pivots in a row that made no progress.
@@ -29,22 +31,33 @@ type leavingRow struct {
 // minWeight keeps rounding errors from making a row look very attractive.
 const minWeight = 1e-4
 
-// dual runs both phases. A start that is far from the optimum is perturbed at once,
-// any other only when it stalls.
+// dual runs both phases. A start that is far from the optimum is worth preparing:
+// exact weights, a perturbation from the outset, and implied bounds.
 func (s *solver) dual(far bool) outcome {
 	d := dualMethod{solver: s}
-	for k := range s.basic {
-		s.values[k].weight = 1
-	}
-	if far {
-		s.perturbCosts()
-	}
+	d.initWeights(far)
 	if !s.cleaning && s.needsPhase1() {
-		if end := d.phase1(); end != optimal {
-			return end
+		if far {
+			s.perturbCosts(widePerturbation)
+		}
+		if d.phase1() == halted {
+			return halted
 		}
 	}
-	return d.run()
+	if !far {
+		return d.run()
+	}
+	s.makeDualFeasible()
+	s.perturbCosts(widePerturbation)
+	d.implied = s.implyBounds()
+	end := d.run()
+	if end == stuck && d.implied {
+		// A proof of infeasibility must do without the implied bounds.
+		s.restoreBounds()
+		s.computePrimals()
+		return s.dual(false)
+	}
+	return end
 }
 
 // run pivots until no basic variable is violated or a ray proves that one must be.
@@ -93,7 +106,7 @@ func (d *dualMethod) iterate(row leavingRow) outcome {
 	d.pivot(row, entering, pivot, passed)
 	if d.degenerate > stallLimit {
 		d.degenerate = 0
-		d.perturbCosts()
+		d.perturbCosts(narrowPerturbation)
 	}
 	if d.stale() {
 		return d.rebuild()
@@ -105,6 +118,9 @@ func (d *dualMethod) iterate(row leavingRow) outcome {
 func (d *dualMethod) retry(row leavingRow) outcome {
 	if d.factor.Updates() > 0 {
 		return d.rebuild()
+	}
+	if d.implied {
+		return stuck
 	}
 	d.ranking.drop(row.slot)
 	d.skipped = true
@@ -144,12 +160,7 @@ func (d *dualMethod) chooseLeaving() leavingRow {
 		if slot == none {
 			return leavingRow{slot: none}
 		}
-		d.factor.LoadSlot(0, slot, 1)
-		d.factor.Btran(&d.row)
-		var weight float64
-		for _, rho := range d.row.Value {
-			weight += rho[0] * rho[0]
-		}
+		weight := d.solveRowNorm(slot)
 		v := &d.values[slot]
 		updated := v.weight
 		v.weight = larger(weight, minWeight)

@@ -1,9 +1,43 @@
 package simplex
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // stallLimit is the number of degenerate pivots in a row that brings a perturbation.
 const stallLimit = 50
+
+// Sizes of the cost perturbation, in dual tolerances. A wide one saves more pivots than
+// removing it costs, but only from a far start.
+const (
+	narrowPerturbation = 10.0
+	widePerturbation   = 2000.0
+)
+
+// initWeights sets the steepest-edge weights to 1, which is exact for a basis of slacks.
+// If asked, it computes them, for as long as that is cheap.
+func (s *solver) initWeights(exact bool) {
+	budget := 20 * len(s.a.Index)
+	exact = exact && slices.ContainsFunc(s.basic, func(j int32) bool { return int(j) < s.n })
+	for k, j := range s.basic {
+		s.values[k].weight = 1
+		if exact && j != none && budget > 0 && !s.control.Interrupted() {
+			s.values[k].weight = larger(s.solveRowNorm(int32(k)), minWeight)
+			budget -= 4 * len(s.row.Index)
+		}
+	}
+}
+
+// solveRowNorm leaves a row ρ of B⁻¹ in s.row, and returns ‖ρ‖².
+func (s *solver) solveRowNorm(slot int32) (weight float64) {
+	s.factor.LoadSlot(0, slot, 1)
+	s.factor.Btran(&s.row)
+	for _, rho := range s.row.Value {
+		weight += rho[0] * rho[0]
+	}
+	return weight
+}
 
 // boxed reports whether a variable has two finite working bounds.
 func (s *solver) boxed(j int32) bool { return s.upper[j]-s.lower[j] <= math.MaxFloat64 }
@@ -86,8 +120,8 @@ func (s *solver) shiftCost(j int32, amount float64) {
 
 // perturbCosts moves the reduced costs of the nonbasic variables away from zero by
 // small random amounts, which breaks the ties in the ratio test.
-func (s *solver) perturbCosts() {
-	size := 5 * s.dualTolerance
+func (s *solver) perturbCosts(tolerances float64) {
+	size := tolerances * s.dualTolerance
 	for j, move := range s.move {
 		if move == mayRise || move == mayFall {
 			amount := size * (1 + math.Abs(s.cost[j])) * (1 + s.uniform())

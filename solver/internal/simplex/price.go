@@ -74,6 +74,12 @@ func (s *solver) price(sign float64) {
 			break
 		}
 	}
+	if T[30] != 0 {
+		w := 0
+		for _, i := range s.row.Index {
+			w += int(r.end[i] - r.start[i])
+		}
+		lu.Work += float64(w + 300 + 5*len(s.row.Index) + min(len(p.alpha), 8*w))
 	if p.dense = spare < 0; p.dense {
 		r.addRows(p.alpha, &s.row, sign)
 	} else {

@@ -70,9 +70,9 @@ func (e extent) centring() float64 {
 }
 
 // chooseScales centres rows and columns on 1 in turn, and then makes the largest
-// entry of each column about 1.
+// entry of each row, and last of each column, about 1.
 func (s *solver) chooseScales(columnScale, rowScale []float64) {
-	const passes = 3
+	const passes = 2
 	a := &s.lp.A
 	for j := range s.scale {
 		s.scale[j] = 1
@@ -101,6 +101,9 @@ func (s *solver) chooseScales(columnScale, rowScale []float64) {
 		}
 		for i, e := range rows {
 			rowScale[i] = powerOfTwo(e.centring())
+			if pass == passes-1 && e.most > 0 {
+				rowScale[i] = powerOfTwo(1 / math.Float64frombits(e.most))
+			}
 		}
 	}
 	for j := range columnScale {

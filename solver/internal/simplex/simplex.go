@@ -118,6 +118,9 @@ func (s *solver) finish(end outcome) (*model.Result, error) {
 	if s.err != nil && !errors.Is(s.err, lu.ErrInterrupted) {
 		return nil, s.err
 	}
+	if s.err == nil {
+		s.watch.begin(model.PhaseMain) // the start, if no method has reported it
+	}
 	r := s.result()
 	switch end {
 	case optimal:

@@ -73,6 +73,7 @@ type solver struct {
 	primalTolerance, dualTolerance float64
 	costsChanged, boundsChanged    bool
 	cleaning                       bool // whether a first optimum has been reached
+	pushing                        bool // whether crossover is pushing, where a small pivot does more harm than a small violation
 	pivots                         int
 	random                         uint64
 	ray                            []float64
@@ -114,6 +115,9 @@ func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 	}
 	s.move, s.values = make([]uint8, total), make([]basicValue, slots)
 
+	for j := range s.slotOf {
+		s.slotOf[j], s.weight[j] = none, 1
+	}
 	s.loadScaled()
 	copy(s.cost, s.trueCost)
 	copy(s.lower, s.trueLower)
@@ -142,6 +146,8 @@ func (s *solver) wandering() bool { return s.pivots > 20000+200*(s.m+s.n) }
 // in a ratio test. It grows with the error that updates bring.
 func (s *solver) pivotTolerance() float64 {
 	switch updates := s.factor.Updates(); {
+	case s.pushing:
+		return 1e-5
 	case updates == 0:
 		return min(1e-9, s.primalTolerance/100)
 	case updates < 20:

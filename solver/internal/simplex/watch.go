@@ -208,8 +208,11 @@ func (w *watch) report(step model.SimplexStep, theta float64) {
 			it.X[j] = s.value(j) * s.scale[j]
 		}
 		clear(it.RowDuals)
+		// Solving for the duals must leave no mark on the course of the method.
+		waste := s.factor.Waste
 		s.solveForDuals(s.trueCost)
 		s.unscaleRows(it.RowDuals, 1/s.costScale)
+		s.factor.Waste = waste
 	}
 	s.control.Report(it)
 }
