@@ -70,9 +70,10 @@ type Factor struct {
 func New(a *model.Matrix, maxUpdates int, budget Budget) *Factor {
 	m, slots := a.Rows, a.Rows+maxUpdates
 	f := &Factor{Threshold: 0.1, MinPivot: 1e-10, a: a, budget: budget, m: m, maxSlots: slots}
-	ints, lines, pairs := make([]int32, 6*m+4*slots+1), make([]line, 4*slots), make([]Pair, 3*slots)
+	ints, lines, pairs := make([]int32, 9*m+4*slots+1), make([]line, 4*slots), make([]Pair, 3*slots)
 	f.rowOf, f.slotOfRow, f.basic = Carve(&ints, m), Carve(&ints, m), Carve(&ints, m)
 	f.rowStart, f.rowCount, f.rowQueue = Carve(&ints, m+1), Carve(&ints, m), Carve(&ints, m)
+	f.columns, f.columnCount, f.columnQueue = Carve(&ints, m), Carve(&ints, m), Carve(&ints, m)
 	f.lColumns.limit, f.uRows.limit = Carve(&ints, slots), Carve(&ints, slots)
 	for _, t := range [...]*triangle{&f.lColumns, &f.lRows, &f.uColumns, &f.uRows} {
 		t.lines = Carve(&lines, slots)
@@ -80,6 +81,11 @@ func New(a *model.Matrix, maxUpdates int, budget Budget) *Factor {
 	f.work, f.marks = Carve(&pairs, slots), make([]uint64, (slots+63)/64)
 	f.spike = Vector{Carve(&ints, slots), Carve(&pairs, slots)}
 	f.eta = Vector{Carve(&ints, slots), Carve(&pairs, slots)}
+	// A guess at the room that the factors need saves most of their growth in steps.
+	room := 16 + 2*min(len(a.Index), m*(len(a.Index)/max(a.Columns, 1)+2))
+	entries := make([]entry, 6*room)
+	f.lColumns.entries, f.uRows.entries = Carve(&entries, 2*room), Carve(&entries, 2*room)
+	f.lRows.entries, f.uColumns.entries = Carve(&entries, room), Carve(&entries, room)
 	return f
 }
 
@@ -145,6 +151,14 @@ func (f *Factor) reserve(bytes int64) error {
 
 // Reserved returns the bytes that f has had from its budget.
 func (f *Factor) Reserved() int64 { return f.reserved }
+
+// Effort returns the steps that the last factorisation took.
+func (f *Factor) Effort() int { return f.effort }
+
+// SolveEffort estimates the steps of solves whose results had this many entries.
+func (f *Factor) SolveEffort(entries int) int {
+	return entries * (16 + 2*(len(f.uColumns.entries)+len(f.lRows.entries))/(f.slots+1))
+}
 
 // Updates returns the number of updates since the last factorisation.
 func (f *Factor) Updates() int { return f.slots - f.m }

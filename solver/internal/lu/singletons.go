@@ -34,7 +34,11 @@ func (f *Factor) pivotOnSingletons(candidates []int32) {
 	f.slacks = f.slots
 	f.buildPattern()
 	f.pivotOnColumnSingletons()
-	f.pivotOnRowSingletons()
+	// In a square matrix a row singleton must be a pivot, however small. In another
+	// there is a choice, which the nucleus makes with more care.
+	if len(candidates) == f.m {
+		f.pivotOnRowSingletons()
+	}
 }
 
 // buildPattern counts and lists the entries outside the rows of the slacks.

@@ -79,11 +79,6 @@ func (f *Factor) Btran(y *Vector) {
 // backward one, which is the one that is easy to count.
 func (f *Factor) chargeUpdates(t *triangle, result *Vector) int {
 	const perLine = 8
-	if T[30] != 0 {
-		for _, slot := range result.Index {
-			Work += float64(2 * (perLine + int(t.lines[slot].end-t.lines[slot].start)))
-		}
-		Work += float64(min(f.slots, 10*len(result.Index)))
 	for k, slot := range result.Index {
 		if int(slot) < f.m {
 			return k

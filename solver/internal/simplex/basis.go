@@ -95,6 +95,7 @@ func (s *solver) refactor() bool {
 		return false
 	}
 	s.adopt(basic)
+	s.work += int64(s.factor.Effort() + s.overhead())
 	repaired := false
 	for _, j := range s.candidates {
 		if s.slotOf[j] == none {
@@ -114,9 +115,11 @@ func (s *solver) refactor() bool {
 
 func (s *solver) pivotMoreStrictly() { s.factor.Threshold = min(0.9, 2*s.factor.Threshold) }
 
-// stale reports whether a new factorisation would pay for itself, together with the
-// passes over the problem that follow it.
-func (s *solver) stale() bool { return s.factor.Stale(20*s.m + 3*s.n + len(s.a.Index)) }
+// stale reports whether a new factorisation would pay for itself.
+func (s *solver) stale() bool { return s.factor.Stale(s.overhead()) }
+
+// overhead estimates the steps of the passes over the problem that follow a factorisation.
+func (s *solver) overhead() int { return 20*s.m + 3*s.n + len(s.a.Index) }
 
 // computePrimals solves B·x_B = −N·x_N.
 func (s *solver) computePrimals() {
@@ -182,6 +185,7 @@ func (s *solver) restoreBounds() {
 
 // applyBounds moves the nonbasic variables onto working bounds that have changed.
 func (s *solver) applyBounds() {
+	s.displaced = true
 	for j, slot := range s.slotOf {
 		if slot == none {
 			s.rest(int32(j), s.x[j])

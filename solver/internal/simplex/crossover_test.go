@@ -52,7 +52,7 @@ func TestCrossoverPushesEachVariableOnce(t *testing.T) {
 	c := silent()
 	r, err := Crossover(c, lp, slices.Repeat([]float64{1.0 / n}, n*n), make([]float64, 2*n))
 	check(t, lp, r, err, model.Optimal)
-	if want := int64(n*n - (2*n - 1)); c.Iterations() != want {
-		t.Errorf("%d steps, want one for each of the %d variables outside the first basis", c.Iterations(), want)
+	if want := int64(n*n - (2*n - 1) + 1); c.Iterations() != want {
+		t.Errorf("%d steps, want %d: one for each variable outside the first basis, and a closing one", c.Iterations(), want)
 	}
 }

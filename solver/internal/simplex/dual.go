@@ -67,7 +67,7 @@ func (d *dualMethod) run() outcome {
 		row := d.chooseLeaving()
 		var step outcome
 		switch {
-		case row.slot == none && (d.factor.Updates() == 0 || d.auxiliary):
+		case row.slot == none && (d.factor.Updates() <= fewUpdates || d.auxiliary):
 			if d.skipped {
 				return stuck
 			}
@@ -132,7 +132,7 @@ func (d *dualMethod) rebuild() outcome {
 		return halted
 	}
 	d.review()
-	return proceed
+	return d.mayContinue()
 }
 
 // review makes freshly computed reduced costs feasible, and ranks all rows.
@@ -246,7 +246,7 @@ func (d *dualMethod) flip(passed []breakpoint) (flips int32) {
 		v.x -= d.aside.Value[k][0]
 		d.ranking.set(slot, v.violation(), v.weight, d.primalTolerance)
 	}
-	d.watch.movedBasics(&d.aside)
+	d.watch.movedBasics(d.aside.Index)
 	return flips
 }
 

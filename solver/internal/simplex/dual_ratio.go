@@ -70,11 +70,11 @@ func backUp(best breakpoint, passed []breakpoint) breakpoint {
 func (s *solver) collectBreakpoints(slope, longest float64) []breakpoint {
 	c := collector{solver: s, points: s.breakpoints[:0], slope: slope, reach: longest, pruneAt: 32}
 	row, tolerance := &s.pivotRow, s.pivotTolerance()
-	var found [scanLength + 8]int32
+	found := s.found
 	if row.dense {
 		// The first scans are short, because they have no reach to go by.
 		for from, length := 0, 32; from < len(row.alpha); from, length = from+length, min(2*length, scanLength) {
-			count := s.scanRow(&found, from, min(from+length, len(row.alpha)), tolerance, c.reach)
+			count := s.scanRow(found, from, min(from+length, len(row.alpha)), tolerance, c.reach)
 			c.add(found[:count])
 		}
 	} else {
@@ -110,7 +110,7 @@ func blocks(alpha, d float64, move uint8, tolerance, reach float64) int {
 }
 
 // scanRowGo lists the variables in [from, to) that block, and returns their number.
-func (s *solver) scanRowGo(found *[scanLength + 8]int32, from, to int, tolerance, reach float64) int {
+func (s *solver) scanRowGo(found []int32, from, to int, tolerance, reach float64) int {
 	count := 0
 	for j := from; j < to; j++ {
 		found[count] = int32(j)

@@ -107,6 +107,7 @@ func (s *solver) makeDualFeasible() {
 		}
 	}
 	if flipped {
+		s.displaced = true
 		s.computePrimals()
 	}
 }

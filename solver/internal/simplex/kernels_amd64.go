@@ -25,10 +25,10 @@ func addRowsAVX2(r *rowCopy, sum []float64, index []int32, value []lu.Pair, sign
 func updateRowsAVX2(values []basicValue, r *ranking, index []int32, value []lu.Pair, step, square, cross, tolerance, floor float64)
 
 //go:noescape
-func scanRowAVX512(found *[scanLength + 8]int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
+func scanRowAVX512(found *int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
 
 //go:noescape
-func scanRowAVX2(found *[scanLength + 8]int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
+func scanRowAVX2(found *int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
 
 func largestKey(keys []uint32) uint32 {
 	if hasAVX2 {
@@ -53,7 +53,7 @@ func (s *solver) updateRows(step, square, cross float64) {
 	}
 }
 
-func (s *solver) scanRow(found *[scanLength + 8]int32, from, to int, tolerance, reach float64) int {
+func (s *solver) scanRow(found []int32, from, to int, tolerance, reach float64) int {
 	alpha, d, move := &s.pivotRow.alpha[0], &s.d[0], &s.move[0]
 	switch {
 	case (to-from)%8 != 0:
@@ -66,9 +66,9 @@ func (s *solver) scanRow(found *[scanLength + 8]int32, from, to int, tolerance, 
 		}
 		return count
 	case hasAVX512:
-		return scanRowAVX512(found, alpha, d, move, from, to, tolerance, reach)
+		return scanRowAVX512(&found[0], alpha, d, move, from, to, tolerance, reach)
 	case hasAVX2:
-		return scanRowAVX2(found, alpha, d, move, from, to, tolerance, reach)
+		return scanRowAVX2(&found[0], alpha, d, move, from, to, tolerance, reach)
 	default:
 		return s.scanRowGo(found, from, to, tolerance, reach)
 	}

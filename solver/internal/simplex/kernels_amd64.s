@@ -163,7 +163,7 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $32
 	MOVQ to+40(FP), R11; \
 	XORL DX, DX
 
-// func scanRowAVX512(found *[264]int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
+// func scanRowAVX512(found *int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
 TEXT ·scanRowAVX512(SB), NOSPLIT, $0-72
 	SCAN_ARGUMENTS
 	VBROADCASTSD tolerance+48(FP), Z8
@@ -204,7 +204,7 @@ test:
 	VZEROUPPER
 	RET
 
-// func scanRowAVX2(found *[264]int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
+// func scanRowAVX2(found *int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
 TEXT ·scanRowAVX2(SB), NOSPLIT, $0-72
 	SCAN_ARGUMENTS
 	VBROADCASTSD tolerance+48(FP), Y8

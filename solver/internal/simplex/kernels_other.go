@@ -14,6 +14,6 @@ func (r *rowCopy) addRows(sum []float64, y *lu.Vector, sign float64) { r.addRows
 
 func (s *solver) updateRows(step, square, cross float64) { s.updateRowsGo(step, square, cross) }
 
-func (s *solver) scanRow(found *[scanLength + 8]int32, from, to int, tolerance, reach float64) int {
+func (s *solver) scanRow(found []int32, from, to int, tolerance, reach float64) int {
 	return s.scanRowGo(found, from, to, tolerance, reach)
 }

@@ -68,19 +68,12 @@ const denseRowShare = 0.1
 // price forms the pivot row sign·ρᵀN from ρ in s.row.
 func (s *solver) price(sign float64) {
 	r, p := &s.nonbasic, &s.pivotRow
-	spare := int32(denseRowShare * float64(len(p.alpha)))
+	var entries int32
 	for _, i := range s.row.Index {
-		if spare -= r.end[i] - r.start[i]; spare < 0 {
-			break
-		}
+		entries += r.end[i] - r.start[i]
 	}
-	if T[30] != 0 {
-		w := 0
-		for _, i := range s.row.Index {
-			w += int(r.end[i] - r.start[i])
-		}
-		lu.Work += float64(w + 300 + 5*len(s.row.Index) + min(len(p.alpha), 8*w))
-	if p.dense = spare < 0; p.dense {
+	s.work += int64(entries) + min(8*int64(entries), int64(len(p.alpha)))
+	if p.dense = float64(entries) > denseRowShare*float64(len(p.alpha)); p.dense {
 		r.addRows(p.alpha, &s.row, sign)
 	} else {
 		p.index = r.addRowsListed(p.alpha, p.index[:cap(p.index)], &s.row, sign)

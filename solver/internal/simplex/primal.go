@@ -34,7 +34,7 @@ func (s *solver) primal() outcome {
 		entering := p.ranking.best()
 		var step outcome
 		switch {
-		case entering == none && p.factor.Updates() == 0:
+		case entering == none && (p.factor.Updates() == 0 || p.factor.Updates() <= fewUpdates && !p.phase1):
 			step = p.conclude()
 		case entering == none:
 			step = p.rebuild()
@@ -123,7 +123,7 @@ func (p *primalMethod) rebuild() outcome {
 		return halted
 	}
 	p.review()
-	return proceed
+	return p.mayContinue()
 }
 
 // review chooses the phase for a freshly computed solution, and ranks all columns.

@@ -63,3 +63,13 @@ func (r *ranking) best() int32 {
 	}
 	return int32(block*blockSize) + int32(best&(blockSize-1))
 }
+
+// candidates counts the items that have a score.
+func (r *ranking) candidates() (count int) {
+	for _, key := range r.keys {
+		if key != 0 {
+			count++
+		}
+	}
+	return count
+}

@@ -31,6 +31,27 @@ type Config struct {
 	Safe bool
 	// Phase, if set, labels all iterates.
 	Phase model.Phase
+	// Continue, if not nil, is asked after each new factorisation whether to go on. If
+	// not, the solve ends as at the iteration limit.
+	Continue func(Progress) bool
+}
+
+// Progress says how far a solve has come. It does not depend on the clock or the observer.
+type Progress struct {
+	Pivots int64
+	// Work estimates the steps taken, each of about a nanosecond.
+	Work int64
+	// Violated counts the basic variables out of bounds in the dual method, and the
+	// columns that would improve the objective in the primal.
+	Violated int
+}
+
+// mayContinue asks the caller, after the candidates have been ranked afresh.
+func (s *solver) mayContinue() outcome {
+	if ask := s.config.Continue; ask != nil && !ask(Progress{int64(s.pivots), s.work, s.ranking.candidates()}) {
+		return halted
+	}
+	return proceed
 }
 
 // Solve solves lp as it stands, without presolve. It starts from lp.Basis if there
@@ -119,7 +140,7 @@ func (s *solver) finish(end outcome) (*model.Result, error) {
 		return nil, s.err
 	}
 	if s.err == nil {
-		s.watch.begin(model.PhaseMain) // the start, if no method has reported it
+		s.closeTrace(end)
 	}
 	r := s.result()
 	switch end {

@@ -20,6 +20,9 @@ const (
 	pivotAgreement = 1e-7
 )
 
+// fewUpdates is how many updates an optimum may rest on without a new factorisation.
+const fewUpdates = 12
+
 // A nonbasic variable may rise, fall, do either (if it is between its bounds) or
 // neither (if it is fixed). A basic variable has no move.
 const (
@@ -67,13 +70,16 @@ type solver struct {
 	column, row, aside lu.Vector // results of Ftran, of Btran, and of other solves
 	nonbasic           rowCopy
 	pivotRow           pivotRow
+	found              []int32 // for scanRow, which may write eight places too many
 	breakpoints        []breakpoint
 	ranking            ranking
 
 	primalTolerance, dualTolerance float64
 	costsChanged, boundsChanged    bool
-	cleaning                       bool // whether a first optimum has been reached
-	pushing                        bool // whether crossover is pushing, where a small pivot does more harm than a small violation
+	cleaning                       bool  // whether a first optimum has been reached
+	pushing                        bool  // whether crossover is pushing, where a small pivot does more harm than a small violation
+	displaced                      bool  // whether the point has moved since the last pivot
+	work                           int64 // see Progress
 	pivots                         int
 	random                         uint64
 	ray                            []float64
@@ -83,7 +89,7 @@ type solver struct {
 func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 	m, n := lp.Rows.Len(), lp.Variables.Len()
 	total, entries := n+m, len(lp.A.Index)+m
-	updates := min(40+m/4, 2000)
+	updates := min(4+2*m, 40+m/4, 2000)
 	tolerance := min(c.Tolerance(feasibilityTolerance), feasibilityTolerance)
 	if cfg.Safe {
 		updates, tolerance = min(updates, 30), tolerance/100
@@ -98,7 +104,8 @@ func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 	} {
 		*v = lu.Carve(&floats, total)
 	}
-	ints := make([]int32, 3*total+4*entries+4*slots+3*m+2)
+	found := min(total, scanLength) + 8
+	ints := make([]int32, 3*total+4*entries+4*slots+3*m+2+found)
 	s.a = model.Matrix{
 		Rows: m, Columns: total,
 		Start: lu.Carve(&ints, total+1), Index: lu.Carve(&ints, entries), Value: lu.Carve(&floats, entries),
@@ -108,11 +115,13 @@ func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 		source: lu.Carve(&ints, entries), place: lu.Carve(&ints, entries),
 	}
 	s.slotOf, s.pivotRow.index = lu.Carve(&ints, total), lu.Carve(&ints, total+1)
+	s.found = lu.Carve(&ints, found)
 	s.basic, s.candidates = lu.Carve(&ints, slots)[:0], lu.Carve(&ints, m)[:0]
 	pairs := make([]lu.Pair, 3*slots)
 	for _, v := range [...]*lu.Vector{&s.column, &s.row, &s.aside} {
 		*v = lu.Vector{Index: lu.Carve(&ints, slots), Value: lu.Carve(&pairs, slots)}
 	}
+	s.breakpoints = make([]breakpoint, 0, min(total, 256))
 	s.move, s.values = make([]uint8, total), make([]basicValue, slots)
 
 	for j := range s.slotOf {

@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/optimd/optimd/solver/internal/kernel"
 	"github.com/optimd/optimd/solver/internal/lu"
 	"github.com/optimd/optimd/solver/model"
 )
@@ -16,35 +17,28 @@ type watch struct {
 	step          model.SimplexStep
 	started       bool
 
-	terms    []term  // by variable
-	position []int32 // of each basic variable in iterate.Basis
-	sums     measures
+	// By variable, in the user's units: the values and violations last seen.
+	x, primal, dual []float64
+	position        []int32 // of each basic variable in iterate.Basis
+	sums            measures
 	// peak is the largest that the sums have been since they were last computed
 	// afresh, which bounds their rounding error.
 	peak measures
-}
-
-// term is the share of one variable in the measures.
-type term struct {
-	x, violation float64 // scaled, as last seen
-	cost, square float64 // the factors that give its objective and squared norm
-	scale, dual  float64
 }
 
 // measures are in the user's units.
 type measures struct{ objective, squares, primal, dual float64 }
 
 func newWatch(s *solver) *watch {
-	w := &watch{s: s, terms: make([]term, len(s.x)), position: make([]int32, len(s.x))}
-	for j, scale := range s.scale {
-		w.terms[j].scale = scale
-		if j < s.n {
-			w.terms[j].cost, w.terms[j].square = s.lp.Cost[j]*scale, scale*scale
-		}
-	}
+	total := len(s.x)
+	numbers := make([]float64, 3*total)
+	w := &watch{s: s, x: lu.Carve(&numbers, total), primal: lu.Carve(&numbers, total), dual: numbers, position: make([]int32, total)}
 	w.iterate.Basis = make([]int32, 0, s.m)
+	if s.control.WantsPoint() {
+		w.iterate.X = w.x[:s.n:s.n]
+	}
 	if s.control.FullDetail() {
-		w.iterate.X, w.iterate.RowDuals = make([]float64, s.n), make([]float64, s.m)
+		w.iterate.RowDuals = make([]float64, s.m)
 	}
 	return w
 }
@@ -86,22 +80,33 @@ func (w *watch) relist() {
 }
 
 func (w *watch) recompute() {
+	clear(w.primal)
+	w.sums = measures{}
 	s := w.s
-	var sums measures
-	for j := range w.terms {
-		t := &w.terms[j]
-		t.x, t.violation, t.dual = s.x[j], 0, 0
-		if slot := s.slotOf[j]; slot != none {
-			t.x, t.violation = s.values[slot].x, s.values[slot].violation()
-		} else if violation := dualViolation(s.d[j], s.move[j]); violation > s.dualTolerance {
-			t.dual = violation / t.scale
-		}
-		sums.objective += t.cost * t.x
-		sums.squares += t.square * t.x * t.x
-		sums.primal += t.scale * t.violation
-		sums.dual += t.dual
+	for j, scale := range s.scale {
+		w.x[j], w.dual[j] = s.x[j]*scale, w.dualViolation(int32(j))
+		w.sums.dual += w.dual[j]
 	}
-	w.sums, w.peak = sums, sums
+	for slot, j := range s.basic {
+		if j != none {
+			w.x[j], w.primal[j] = s.values[slot].x*s.scale[j], s.values[slot].violation()*s.scale[j]
+			w.sums.primal += w.primal[j]
+		}
+	}
+	w.sumPoint()
+	w.peak = w.sums
+}
+
+func (w *watch) sumPoint() {
+	x := w.x[:w.s.n]
+	w.sums.objective, w.sums.squares = kernel.Dot(x, w.s.lp.Cost), kernel.Dot(x, x)
+}
+
+func (w *watch) dualViolation(j int32) float64 {
+	if violation := dualViolation(w.s.d[j], w.s.move[j]); violation > w.s.dualTolerance {
+		return violation / w.s.scale[j]
+	}
+	return 0
 }
 
 // moved follows a change of one variable.
@@ -109,38 +114,47 @@ func (w *watch) moved(j int32) {
 	if w == nil {
 		return
 	}
-	t, x, violation := &w.terms[j], w.s.x[j], 0.0
-	if slot := w.s.slotOf[j]; slot != none {
-		x, violation = w.s.values[slot].x, w.s.values[slot].violation()
+	s := w.s
+	x, violation := s.x[j]*s.scale[j], 0.0
+	if slot := s.slotOf[j]; slot != none {
+		x, violation = s.values[slot].x*s.scale[j], s.values[slot].violation()*s.scale[j]
 	}
-	w.sums.objective += t.cost * (x - t.x)
-	w.sums.squares += t.square * (x - t.x) * (x + t.x)
-	w.sums.primal += t.scale * (violation - t.violation)
-	t.x, t.violation = x, violation
+	if int(j) < s.n {
+		w.sums.objective += s.lp.Cost[j] * (x - w.x[j])
+		w.sums.squares += (x - w.x[j]) * (x + w.x[j])
+	}
+	w.sums.primal += violation - w.primal[j]
+	w.x[j], w.primal[j] = x, violation
 }
 
-// movedBasics follows a step of the basic variables along the first side of column.
-func (w *watch) movedBasics(column *lu.Vector) {
+// movedBasics follows a step of the basic variables in the given slots.
+func (w *watch) movedBasics(slots []int32) {
 	if w == nil {
 		return
 	}
-	basic, values, terms := w.s.basic, w.s.values, w.terms
-	var objective, squares, primal float64
-	for _, slot := range column.Index {
-		j := basic[slot]
-		if j == none {
-			continue
+	s := w.s
+	if len(slots) < s.n/16 {
+		for _, slot := range slots {
+			if j := s.basic[slot]; j != none {
+				w.moved(j)
+			}
 		}
-		t, v := &terms[j], &values[slot]
-		change, violation := v.x-t.x, v.violation()
-		objective += t.cost * change
-		squares += t.square * change * (v.x + t.x)
-		primal += t.scale * (violation - t.violation)
-		t.x, t.violation = v.x, violation
+		return
 	}
-	w.sums.objective += objective
-	w.sums.squares += squares
-	w.sums.primal += primal
+	// With this many changes, vector sums over the whole point are faster.
+	basic, values, scale := s.basic, s.values, s.scale
+	x, primal, sum := w.x[:len(scale)], w.primal[:len(scale)], w.sums.primal
+	for _, slot := range slots {
+		if j := basic[slot]; j != none {
+			v := &values[slot]
+			violation := v.violation() * scale[j]
+			sum += violation - primal[j]
+			x[j], primal[j] = v.x*scale[j], violation
+		}
+	}
+	w.sums.primal = sum
+	w.sumPoint()
+	w.peak.squares = w.sums.squares
 }
 
 // repriced follows a change of some reduced costs.
@@ -148,26 +162,22 @@ func (w *watch) repriced(variables []int32) {
 	if w == nil {
 		return
 	}
-	s, sum := w.s, w.sums.dual
 	for _, j := range variables {
-		t, violation := &w.terms[j], dualViolation(s.d[j], s.move[j])
-		if violation <= s.dualTolerance {
-			violation = 0
-		}
-		violation /= t.scale
-		sum += violation - t.dual
-		t.dual = violation
+		violation := w.dualViolation(j)
+		w.sums.dual += violation - w.dual[j]
+		w.dual[j] = violation
 	}
-	w.sums.dual = sum
 }
 
 // count records an iteration in which the entering variable moved by step, along
 // the column in s.column.
 func (s *solver) count(pivot model.SimplexStep, step float64) {
 	s.pivots++
+	s.work += int64(300 + s.factor.SolveEffort(len(s.row.Index)+len(s.column.Index)))
+	s.displaced = false
 	s.control.Count()
 	if w := s.watch; w != nil {
-		w.movedBasics(&s.column)
+		w.movedBasics(s.column.Index)
 		w.moved(pivot.Entering)
 		w.moved(pivot.Leaving)
 		w.repriced([]int32{pivot.Entering, pivot.Leaving})
@@ -177,6 +187,19 @@ func (s *solver) count(pivot model.SimplexStep, step float64) {
 		}
 		pivot.Pivot *= s.userUnit(pivot.Leaving) / s.userUnit(pivot.Entering)
 		w.report(pivot, math.Abs(step)*s.scale[pivot.Entering])
+	}
+}
+
+// closeTrace makes the last iterate the answer. If the point has moved since the last
+// pivot, as it does when true bounds come back, that move counts as one more iteration.
+func (s *solver) closeTrace(end outcome) {
+	s.watch.begin(model.PhaseMain)
+	if end == halted || !s.displaced || !s.control.Allows() {
+		return
+	}
+	s.control.Count()
+	if s.watch != nil {
+		s.watch.report(model.SimplexStep{Entering: none, Leaving: none}, 0)
 	}
 }
 
@@ -203,10 +226,7 @@ func (w *watch) report(step model.SimplexStep, theta float64) {
 	it.Detail, it.Step = &w.step, theta
 	it.Objective, it.XNorm = s.lp.Constant+w.sums.objective, math.Sqrt(larger(w.sums.squares, 0))
 	it.PrimalInfeasibility, it.DualInfeasibility = larger(w.sums.primal, 0), larger(w.sums.dual/math.Abs(s.costScale), 0)
-	if it.X != nil {
-		for j := range it.X {
-			it.X[j] = s.value(j) * s.scale[j]
-		}
+	if it.RowDuals != nil {
 		clear(it.RowDuals)
 		// Solving for the duals must leave no mark on the course of the method.
 		waste := s.factor.Waste

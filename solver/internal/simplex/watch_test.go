@@ -17,6 +17,7 @@ type auditor struct {
 	lp    *model.LP
 	seen  int64
 	basis []int32
+	last  float64
 }
 
 func (*auditor) Started(model.Started) {}
@@ -25,7 +26,7 @@ func (a *auditor) Iterate(it *model.Iterate) {
 	if it.Iteration != a.seen {
 		a.t.Fatalf("got iterate %d, want %d", it.Iteration, a.seen)
 	}
-	a.seen++
+	a.seen, a.last = a.seen+1, it.Objective
 	objective, squares := a.lp.Constant, 0.0
 	for j, x := range it.X {
 		objective += a.lp.Cost[j] * x
@@ -55,6 +56,7 @@ func TestWatchingShowsEveryPivotAndChangesNone(t *testing.T) {
 		a := &auditor{t: t, lp: lp}
 		got, err := Solve(run.New(context.Background(), model.Options{FullDetail: true}, a), lp, cfg)
 		check(t, lp, got, err, model.Optimal)
+		near(t, "the last objective", a.last, got.Objective)
 		if a.seen != want.Iterations+1 || !slices.Equal(got.X, want.X) {
 			t.Errorf("seed %d: %d iterates of %d pivots, or another answer", seed, a.seen, want.Iterations)
 		}
