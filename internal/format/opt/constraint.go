@@ -135,10 +135,16 @@ func (i interval) meet(other interval) interval {
 	return interval{max(i.lower, other.lower), min(i.upper, other.upper)}
 }
 
+// longestNamedChain bounds how often one name is copied.
+const longestNamedChain = 16
+
 // addChain adds a ≤ b ≤ c …: one range if a formula lies between two numbers,
 // else one constraint for each comparison.
 func (r *reader) addChain(label lexer.Token, parts []part, sides []side) error {
 	links := parts[:len(parts)-1]
+	if label.IsName() && len(links) > longestNamedChain {
+		return r.Errorf(label, "a named chain may have up to %d comparisons", longestNamedChain)
+	}
 	pointed := 0
 	for _, link := range links {
 		kind := link.next.Kind

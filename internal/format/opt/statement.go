@@ -47,7 +47,10 @@ func (r *reader) readParts() ([]part, error) {
 		if last.count < len(last.head) {
 			last.head[last.count] = t
 		}
-		last.count++
+		if last.count++; t.Kind == lexer.Invalid { // the formula will be refused here
+			last.next = lexer.Token{Offset: r.Offset}
+			return parts, nil
+		}
 		complete = t.Kind < lexer.Plus || t.Kind == lexer.Close
 	}
 	return nil, r.Errorf(r.Peek(), "the statement has more than %d parts", maxParts)

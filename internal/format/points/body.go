@@ -34,7 +34,7 @@ func newBody(t *table) *body {
 }
 
 func (b *body) read() error {
-	plain := b.decimal == '.' && len(b.coordinates) == b.width && slices.IsSorted(b.coordinates)
+	plain := b.decimal != b.delimiter && len(b.coordinates) == b.width && slices.IsSorted(b.coordinates)
 	for {
 		if plain {
 			b.readPlainRows()
@@ -57,7 +57,7 @@ func (b *body) readPlainRows() {
 			for len(rest) > 0 && rest[0] == ' ' {
 				rest = rest[1:]
 			}
-			v, n := text.Prefix(rest)
+			v, n := text.PrefixWithMark(rest, b.decimal)
 			end := b.delimiter
 			if c == b.width {
 				end = '\n'
@@ -102,14 +102,14 @@ func (b *body) readRow(r *record) error {
 // fits reports whether a row differs from the table only by empty cells or
 // absent remarks at its end.
 func (b *body) fits(r *record) bool {
-	if len(r.cells) > b.width {
-		return len(r.filled()) <= b.width
-	}
-	return !slices.ContainsFunc(b.roles[len(r.cells):], func(absent role) bool { return absent == coordinate || absent == unused })
+	return len(r.cells) >= b.required && len(r.filled()) <= b.width
 }
 
 func (b *body) readCoordinate(r *record, c int) (float64, error) {
 	cell := r.cells[c]
+	if v, n := text.PrefixWithMark(cell, b.decimal); n > 0 && n == len(cell) && text.Finite(v) {
+		return v, nil
+	}
 	v, ok := parseNumber(cell, b.decimal)
 	otherMark := '.' + ',' - b.decimal
 	if ok && text.Finite(v) {

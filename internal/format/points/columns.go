@@ -51,6 +51,11 @@ func (t *table) assignRoles(columns string) (err error) {
 	for _, c := range t.coordinates {
 		t.roles[c] = coordinate
 	}
+	for c, role := range t.roles {
+		if role == coordinate || role == unused {
+			t.required = c + 1
+		}
+	}
 	t.chooseLabel(counts)
 	return nil
 }

@@ -110,9 +110,9 @@ func (t *table) detectDecimal() (byte, error) {
 		return '.', nil
 	}
 	var doubt error
-	for s := (scanner{Lines: t.body, delimiter: t.delimiter}); s.next(); {
+	for s := (scanner{Lines: t.body, delimiter: t.delimiter}); s.next() && len(s.cells) >= t.required; {
 		for _, c := range t.coordinates {
-			if c >= len(s.cells) || !strings.ContainsAny(s.cells[c], ".,") {
+			if !strings.ContainsAny(s.cells[c], ".,") {
 				continue
 			}
 			cell := s.cells[c]

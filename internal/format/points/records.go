@@ -11,7 +11,7 @@ import (
 const blanks = ' '
 
 // maxColumns bounds the memory that one row can take.
-const maxColumns = 1 << 22
+const maxColumns = 1 << 20
 
 // record is one row of a table, with its cells trimmed and unquoted.
 type record struct {

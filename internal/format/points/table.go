@@ -35,6 +35,7 @@ type table struct {
 	roles       []role
 	coordinates []int
 	label       int // or -1
+	required    int // cells of a row, up to the last that holds a number
 }
 
 // ReadTable reads one point from each row. The first note says what was read.

@@ -26,7 +26,10 @@ func Number(s string) (float64, bool) {
 
 // Prefix reads the decimal number that s starts with, and returns its length,
 // which is 0 if there is none. The value is correctly rounded.
-func Prefix(s string) (float64, int) {
+func Prefix(s string) (float64, int) { return PrefixWithMark(s, '.') }
+
+// PrefixWithMark is Prefix for any decimal mark.
+func PrefixWithMark(s string, mark byte) (float64, int) {
 	i := 0
 	if len(s) > 0 && (s[0] == '-' || s[0] == '+') {
 		i++
@@ -37,7 +40,7 @@ func Prefix(s string) (float64, int) {
 		mantissa = mantissa*10 + uint64(s[i]-'0')
 	}
 	digits, significant := i-start, i-start
-	if i < len(s) && s[i] == '.' {
+	if i < len(s) && s[i] == mark {
 		i++
 		point := i
 		if mantissa == 0 && digits <= maxDigits {
@@ -59,7 +62,7 @@ func Prefix(s string) (float64, int) {
 		exponent, i = exponent+power, i+n
 	}
 	if significant > maxDigits || exponent <= -len(powersOfFive) || exponent >= len(powersOfFive) || i > longestQuick {
-		v, _ := strconv.ParseFloat(s[:i], 64) // out of range gives the right infinity
+		v, _ := strconv.ParseFloat(strings.Replace(s[:i], string(mark), ".", 1), 64) // out of range gives the right infinity
 		return v, i
 	}
 	v := scale(mantissa, exponent)
