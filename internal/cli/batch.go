@@ -120,7 +120,11 @@ func (a *app) gather(sources []source, done <-chan finished, asJSON bool) error 
 	if bar(""); asJSON {
 		return nil
 	}
-	return a.print(render.OutcomesText("file", inOrder, a.stdout.palette) +
+	width := 0
+	if a.stdout.interactive {
+		width, _ = a.stdout.size()
+	}
+	return a.print(render.OutcomesText("file", inOrder, a.stdout.palette, width) +
 		fmt.Sprintf("\n%s in %v: %s\n", render.Count(len(sources), "file"), time.Since(began).Round(time.Millisecond), render.Tally(inOrder)))
 }
 

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -63,6 +64,8 @@ Exit status: 0 optimal, 1 failure, 2 bad usage or input, 3 infeasible,
 		Version: version.String(),
 	}
 	root.SetVersionTemplate("optctl {{.Version}}\n")
+	width, _ := a.stdout.size()
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages", fmt.Sprint(".FlagUsagesWrapped ", width)))
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, c.CommandPath())
 	})

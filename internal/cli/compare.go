@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -117,7 +118,7 @@ func (a *app) compare(c *cobra.Command, files []string, f *compareFlags) error {
 func (a *app) compareInputs(c *cobra.Command, files []string, f *compareFlags) (in *input, traces []*contender, err error) {
 	var models []string
 	for _, path := range files {
-		if path == "-" {
+		if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() { // it can be read only once
 			models = append(models, path)
 			continue
 		}
@@ -230,7 +231,7 @@ func (a *app) race(ctx context.Context, service *client.Client, subject *render.
 	for k, one := range field {
 		runs[k] = one.run
 	}
-	screen, hide := &watching{app: a}, func() {}
+	screen, hide := &watching{app: a, began: time.Now()}, func() {}
 	live := a.stdout.interactive && f.output == "text"
 	var view *render.View
 	if live {
@@ -286,7 +287,7 @@ func (a *app) closeComparison(field []*contender, asJSON bool) error {
 		}
 	}
 	if !asJSON && !a.stdout.interactive {
-		lines = []byte(render.OutcomesText("run", outcomes, false))
+		lines = []byte(render.OutcomesText("run", outcomes, false, 0))
 	}
 	return a.write(lines)
 }

@@ -31,7 +31,7 @@ type readerFlags struct {
 func (f *readerFlags) add(c *cobra.Command) {
 	flags, o := c.Flags(), &f.options
 	flags.StringVarP(&f.text, "expression", "e", "", "the `MODEL` itself, in the .opt language")
-	addChoice(c, &f.problem, "problem", "what to ask of a file of points", "nearest-point", "enclosing-ball")
+	addChoice(c, &f.problem, "problem", "the `KIND` of problem for a file of points: nearest-point or enclosing-ball", "nearest-point", "enclosing-ball")
 	flags.StringVar(&f.target, "target", "", "the `POINT` to come nearest to, as 1.5,-2,0 (default: the origin)")
 	flags.BoolVar(&o.Relax, "relax", false, "treat integer variables as continuous")
 	flags.StringVar(&o.Format, "format", "", "the `FORMAT` of the input, if neither its name nor its content tells")

@@ -156,7 +156,7 @@ func (a *app) solveAndPrint(ctx context.Context, c *client.Client, request *opti
 	switch streams := f.stream || f.pace > 0 || tableaux && !asJSON && f.solver.detail != ""; {
 	case streams && a.stdout.interactive && !asJSON && !tableaux:
 		run, view := &render.Run{Name: cmp.Or(o.GetMethod(), "auto")}, render.NewView(subject, a.stdout.palette)
-		screen := &watching{app: a, frame: func(width, height int) []string { return view.Frame(run, width, height) }}
+		screen := &watching{app: a, began: time.Now(), frame: func(width, height int) []string { return view.Frame(run, width, height) }}
 		hide := a.show(screen, blink)
 		result, err := a.solveInto(ctx, c, request, all(append(sinks, screen.follow(run), pace)...))
 		if hide(); err != nil && run.Len() == 0 {

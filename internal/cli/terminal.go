@@ -77,6 +77,7 @@ func (a *app) show(screen render.Screen, delay time.Duration) (hide func()) {
 // watching is the screen of solves that are under way.
 type watching struct {
 	app   *app
+	began time.Time
 	mutex sync.Mutex // over the runs that frame draws
 	frame func(width, height int) []string
 }
@@ -86,6 +87,8 @@ func (w *watching) Frame(width, height int) []string {
 	if isClosed(w.app.interrupts.stopper()) {
 		hint = "Stopping; Ctrl-C again quits at once"
 	}
+	// The clock shows life through a long step, in which no iterate comes.
+	hint = time.Since(w.began).Truncate(time.Second).String() + "  " + hint
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	return render.WithFooter(func(height int) []string { return w.frame(width, height) },

@@ -61,7 +61,7 @@ var plans = map[protoreflect.Name]string{
 	"filter":           "objective *primal_infeasibility *dual_infeasibility *mu step x_norm regularization",
 	"self_dual":        "objective *mu tau proximity step x_norm",
 	"potential":        "objective potential *gap step x_norm",
-	"descent":          "objective *gradient_norm *step x_norm",
+	"descent":          "objective *gradient_norm step x_norm *primal_infeasibility",
 	"affine_scaling":   "objective step:λ *direction_norm *stationarity *complementarity x_norm",
 	"vial":             "objective *mu merit step x_norm *primal_infeasibility *dual_infeasibility",
 	"barrier":          "objective *mu *decrement step x_norm",

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/charmbracelet/x/ansi"
+
 	optimv1 "github.com/optimd/optimd/gen/optim/v1"
 )
 
@@ -68,8 +70,9 @@ func objectiveText(r *optimv1.Result) string {
 	return number(r.GetObjective(), answerDigits)
 }
 
-// OutcomesText writes the OutcomeSheet.
-func OutcomesText(heading string, outcomes []Outcome, p Palette) string {
+// OutcomesText writes the OutcomeSheet. To fit a width other than 0, long names lose
+// their beginnings.
+func OutcomesText(heading string, outcomes []Outcome, p Palette, width int) string {
 	sheet := OutcomeSheet(heading, outcomes)
 	t := table{header: sheet.Header, align: sheet.Align}
 	for i, o := range outcomes {
@@ -79,6 +82,18 @@ func OutcomesText(heading string, outcomes []Outcome, p Palette) string {
 		}
 		row[1] = p.paint(colour, row[1])
 		t.add(row...)
+	}
+	const leastName = 20
+	if widths := t.widths(); width > 0 {
+		room := width
+		for _, w := range widths[1:] {
+			room -= w + len(columnGap)
+		}
+		for _, row := range t.rows {
+			if excess := widthOf(row[0]) - max(room, leastName); excess > 0 {
+				row[0] = ansi.TruncateLeft(row[0], excess+1, "…")
+			}
+		}
 	}
 	return joinLines(t.lines(p))
 }

@@ -72,7 +72,7 @@ func (s *Subject) verdict(r *optimv1.Result) string {
 	switch optimal := r.GetStatus() == optimv1.Status_STATUS_OPTIMAL; {
 	case optimal && !r.GetGlobal():
 		return status + " (local)"
-	case optimal || !hasObjective(r) || s.points != nil:
+	case optimal || !hasObjective(r) || s.points != nil || r.GetStatus() == optimv1.Status_STATUS_LOCALLY_INFEASIBLE:
 		return status
 	case r.GetFeasible():
 		return status + " (the point is feasible)"

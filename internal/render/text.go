@@ -122,14 +122,22 @@ type table struct {
 
 func (t *table) add(cells ...string) { t.rows = append(t.rows, cells) }
 
-func (t *table) lines(p Palette) []string {
-	all := append([][]string{t.header}, t.rows...)
+const columnGap = "  "
+
+func (t *table) all() [][]string { return append([][]string{t.header}, t.rows...) }
+
+func (t *table) widths() []int {
 	widths := make([]int, len(t.align))
-	for _, row := range all {
+	for _, row := range t.all() {
 		for j, cell := range row {
 			widths[j] = max(widths[j], widthOf(cell))
 		}
 	}
+	return widths
+}
+
+func (t *table) lines(p Palette) []string {
+	all, widths := t.all(), t.widths()
 	lines := make([]string, len(all))
 	for i, row := range all {
 		cells := make([]string, len(row))
@@ -140,7 +148,7 @@ func (t *table) lines(p Palette) []string {
 				cells[j] = padRight(cell, widths[j])
 			}
 		}
-		lines[i] = strings.TrimRight(strings.Join(cells, "  "), " ")
+		lines[i] = strings.TrimRight(strings.Join(cells, columnGap), " ")
 	}
 	lines[0] = p.paint(faint, lines[0])
 	return lines

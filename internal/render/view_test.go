@@ -101,7 +101,7 @@ func TestAnyEventsFitAnyWindow(t *testing.T) {
 			run.Started, run.Result = new(optimv1.Started), new(optimv1.Result)
 			scramble(r, run.Started.ProtoReflect())
 			scramble(r, run.Result.ProtoReflect())
-			checkSafe(t, s.ResultText(run.Result, p, 1)+OutcomesText("run", []Outcome{run.Outcome()}, p), p)
+			checkSafe(t, s.ResultText(run.Result, p, 1)+OutcomesText("run", []Outcome{run.Outcome()}, p, 60), p)
 		}
 		width, height := pick(r, 0, 1, 7, 29, 30, 61, 80, 125, 200), pick(r, 0, 1, 2, 5, 9, 13, 24, 60)
 		checkSafe(t, view.Closing(run, width, height), p)
