@@ -27,7 +27,7 @@ func skipBelowAVX2(x []float64, bound float64) int
 func multiplyAVX2(t *Tile, rows *[TileRows][]float64, panel [][PanelWidth]float64)
 
 //go:noescape
-func multiplyAVX512(t *Tile, rows *[TileRows][]float64, panel [][PanelWidth]float64)
+func multiplyAVX512(t *Tile, rows, upcoming *[TileRows][]float64, panel [][PanelWidth]float64)
 
 //go:noescape
 func productsAVX2(c *Cloud, out []float64, points []int32, v []float64, ahead int)

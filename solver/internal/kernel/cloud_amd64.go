@@ -30,6 +30,9 @@ func scan(c *Cloud, measure Measure, out, v []float64) {
 	}
 	groupBytes := group * 8 * n
 	ahead := groupBytes * (prefetchBytes/groupBytes + 1)
+	if 8*n >= 2*prefetchBytes {
+		ahead = prefetchBytes / 2 // the next group would not fit the first cache
+	}
 	for len(out) > 0 {
 		count := min(len(out), len(consecutive))
 		measurePoints(c, measure, out, consecutive[:count], v, ahead)
@@ -59,7 +62,7 @@ func gather(c *Cloud, measure Measure, out []float64, points []int32, v []float6
 }
 
 // gatherAhead keeps a gather's prefetches mostly within the point being read.
-const gatherAhead = 512
+const gatherAhead = 1024
 
 func measurePoints(c *Cloud, measure Measure, out []float64, points []int32, v []float64, ahead int) {
 	whole := len(points) &^ (group - 1)

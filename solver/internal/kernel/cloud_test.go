@@ -151,7 +151,7 @@ func TestTileMultiply(t *testing.T) {
 					axpyGo(x, panel[j][:], want[r][:])
 				}
 			}
-			if got.Multiply(&rows, panel); got != want {
+			if got.Multiply(&rows, new([TileRows][]float64), panel); got != want {
 				t.Fatalf("depth %d: got %v, want %v", depth, got, want)
 			}
 		}

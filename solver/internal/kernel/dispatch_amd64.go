@@ -58,10 +58,10 @@ func skipBelow(x []float64, bound float64) int {
 	return skipBelowAVX2(x, bound)
 }
 
-func multiply(t *Tile, rows *[TileRows][]float64, panel [][PanelWidth]float64) {
+func multiply(t *Tile, rows, upcoming *[TileRows][]float64, panel [][PanelWidth]float64) {
 	switch chosen {
 	case avx512:
-		multiplyAVX512(t, rows, panel)
+		multiplyAVX512(t, rows, upcoming, panel)
 	case avx2:
 		multiplyAVX2(t, rows, panel)
 	default:

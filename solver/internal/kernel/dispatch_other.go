@@ -12,7 +12,7 @@ func largest(x []float64) float64 { return largestGo(x) }
 
 func skipBelow([]float64, float64) int { return 0 }
 
-func multiply(t *Tile, rows *[TileRows][]float64, panel [][PanelWidth]float64) {
+func multiply(t *Tile, rows, _ *[TileRows][]float64, panel [][PanelWidth]float64) {
 	multiplyGo(t, rows, panel)
 }
 

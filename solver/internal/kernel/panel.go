@@ -10,12 +10,13 @@ const (
 // Tile holds the product of a few rows with a panel.
 type Tile [TileRows][PanelWidth]float64
 
-// Multiply sets t[r] to Σ_j rows[r][j]·panel[j].
-func (t *Tile) Multiply(rows *[TileRows][]float64, panel [][PanelWidth]float64) {
+// Multiply sets t[r] to Σ_j rows[r][j]·panel[j]. Meanwhile it may bring into the cache
+// as much of the upcoming rows, which it does not otherwise use.
+func (t *Tile) Multiply(rows, upcoming *[TileRows][]float64, panel [][PanelWidth]float64) {
 	for _, row := range rows {
 		_ = row[:len(panel):len(row)]
 	}
-	multiply(t, rows, panel)
+	multiply(t, rows, upcoming, panel)
 }
 
 func multiplyGo(t *Tile, rows *[TileRows][]float64, panel [][PanelWidth]float64) {

@@ -16,12 +16,13 @@
 #define ZERO4(a, b, c, d) VXORPD a, a, a; VXORPD b, b, b; VXORPD c, c, c; VXORPD d, d, d
 #define STORE512(at, a, b, c, d) VMOVUPD a, (at)(DI); VMOVUPD b, (at+64)(DI); VMOVUPD c, (at+128)(DI); VMOVUPD d, (at+192)(DI)
 
-// func multiplyAVX512(t *Tile, rows *[TileRows][]float64, panel [][PanelWidth]float64)
-TEXT ·multiplyAVX512(SB), NOSPLIT, $0-40
+// func multiplyAVX512(t *Tile, rows, upcoming *[TileRows][]float64, panel [][PanelWidth]float64)
+TEXT ·multiplyAVX512(SB), NOSPLIT, $0-48
 	MOVQ t+0(FP), DI
 	MOVQ rows+8(FP), AX
-	MOVQ panel_base+16(FP), SI
-	MOVQ panel_len+24(FP), CX
+	MOVQ upcoming+16(FP), R12
+	MOVQ panel_base+24(FP), SI
+	MOVQ panel_len+32(FP), CX
 	ROWS
 	ZERO4(X0, X1, X2, X3)
 	ZERO4(X4, X5, X6, X7)
@@ -31,6 +32,12 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-40
 	JMP  test
 
 next:
+	MOVQ       AX, BX // the upcoming rows take turns
+	ANDQ       $3, BX
+	LEAQ       (BX)(BX*2), BX
+	MOVQ       (R12)(BX*8), BX
+	PREFETCHT1 (BX)(AX*8)
+
 	VMOVUPD (SI), Z16
 	VMOVUPD 64(SI), Z17
 	VMOVUPD 128(SI), Z18

@@ -24,8 +24,8 @@ type lane = [batchSize]float64
 // where one point at a time would run at the memory's.
 type batch struct {
 	*corral
-	// points is the members, then the candidates.
-	points []int32
+	// order lists the members, then the candidates.
+	order []int32
 	// panel holds the candidates as columns.
 	panel []lane
 	// products has the inner products of each lifted point with the lifted candidates.
@@ -46,9 +46,9 @@ func newBatch(k *corral) (*batch, error) {
 		return nil, err
 	}
 	b := &batch{
-		corral: k, points: make([]int32, 0, most+batchSize), panel: make([]lane, k.n),
+		corral: k, order: make([]int32, 0, most+batchSize), panel: make([]lane, k.n),
 		products: make([]lane, most+batchSize+kernel.TileRows), scratch: make([][kernel.TileRows][]float64, k.team.size),
-		tilesPerPart: pieces(partSize/4, scratch),
+		tilesPerPart: pieces(partSize, scratch),
 	}
 	store := make([]float64, batchSize*most+k.team.size*scratch)
 	for j := range b.rows {
@@ -63,19 +63,19 @@ func newBatch(k *corral) (*batch, error) {
 }
 
 // join adds to the corral those of the candidates, violators with the given scores,
-// that are useful together and safely independent. It reports whether there were any.
-func (b *batch) join(candidates []int32, scores []float64) bool {
+// that are safely independent and still violate by more than slack once the others are
+// in. The corral's z must be L⁻¹ of the members' excess scores, and stays so.
+func (b *batch) join(candidates []int32, scores []float64, slack float64) {
 	size := b.factor.size
-	b.points = append(append(b.points[:0], b.members...), candidates...)
+	b.order = append(append(b.order[:0], b.members...), candidates...)
 	b.pack(candidates)
-	b.team.share(b, pieces(len(b.points), b.tilesPerPart*kernel.TileRows))
+	b.team.share(b, pieces(len(b.order), b.tilesPerPart*kernel.TileRows))
 	var least lane
 	for j := range candidates {
 		least[j] = safePivot * b.products[size+j][j]
 	}
 	b.eliminateMembers(len(candidates))
-	b.choose(candidates, scores, &least)
-	return b.factor.size > size
+	b.choose(candidates, scores, &least, slack/2)
 }
 
 // load puts the first points of a list into a worker's scratch rows.
@@ -101,9 +101,13 @@ func (b *batch) pack(candidates []int32) {
 // do computes one part of the products.
 func (b *batch) do(worker, part int) {
 	first := part * b.tilesPerPart * kernel.TileRows
-	for i := first; i < min(first+b.tilesPerPart*kernel.TileRows, len(b.points)); i += kernel.TileRows {
+	for i := first; i < min(first+b.tilesPerPart*kernel.TileRows, len(b.order)); i += kernel.TileRows {
 		tile := (*kernel.Tile)(b.products[i : i+kernel.TileRows])
-		tile.Multiply(b.load(worker, b.points[i:]), b.panel)
+		var upcoming [kernel.TileRows][]float64
+		for r := range upcoming {
+			upcoming[r] = b.points.At(int(b.order[min(i+kernel.TileRows+r, len(b.order)-1)]))
+		}
+		tile.Multiply(b.load(worker, b.order[i:]), &upcoming, b.panel)
 		for r := range tile {
 			for j := range tile[r] {
 				tile[r][j]++ // the lifted coordinate
@@ -116,12 +120,12 @@ func (b *batch) do(worker, part int) {
 func (b *batch) eliminateMembers(count int) {
 	size, x := b.factor.size, b.products
 	var tile kernel.Tile
-	var rows [kernel.TileRows][]float64
+	var rows, upcoming [kernel.TileRows][]float64
 	for first := 0; first < size; first += len(rows) {
 		for r := range rows {
-			rows[r] = b.factor.row(min(first+r, size-1))
+			rows[r], upcoming[r] = b.factor.row(min(first+r, size-1)), b.factor.row(min(first+len(rows)+r, size-1))
 		}
-		tile.Multiply(&rows, x[:first])
+		tile.Multiply(&rows, &upcoming, x[:first])
 		for r, row := range rows[:min(len(rows), size-first)] {
 			i := first + r
 			for p := first; p < i; p++ {
@@ -136,7 +140,7 @@ func (b *batch) eliminateMembers(count int) {
 		}
 	}
 	for first := 0; first < count; first += len(rows) {
-		tile.Multiply((*[kernel.TileRows][]float64)(b.rows[first:]), x[:size])
+		tile.Multiply((*[kernel.TileRows][]float64)(b.rows[first:]), &upcoming, x[:size])
 		for r := range tile {
 			kernel.Axpy(-1, tile[r][:], x[size+first+r][:])
 		}
@@ -146,24 +150,25 @@ func (b *batch) eliminateMembers(count int) {
 // choose is Cholesky on the Schur complement. Each pivot is the candidate that is most
 // violated at the affine minimum of the corral so far, so one that the others satisfy
 // never enters. least has the smallest safe pivots.
-func (b *batch) choose(candidates []int32, scores []float64, least *lane) {
+func (b *batch) choose(candidates []int32, scores []float64, least *lane, floor float64) {
 	f := &b.factor
 	schur := b.products[f.size:][:len(candidates)]
 	// excess and ones are what forward substitution leaves of −g and e in each
 	// candidate's row. The multiplier of Σδ = 0 is mixed/square.
 	var excess, ones, column lane
 	for j := range candidates {
-		excess[j], ones[j] = (scores[j]-b.level)/2, 1-kernel.Dot(f.ones[:f.size], b.rows[j])
+		excess[j] = (scores[j]-b.level)/2 - kernel.Dot(b.z[:f.size], b.rows[j])
+		ones[j] = 1 - kernel.Dot(f.ones[:f.size], b.rows[j])
 	}
-	mixed, square := 0.0, kernel.Dot(f.ones[:f.size], f.ones)
-	for floor := b.slack() / 2; f.size <= b.n; {
+	mixed, square := kernel.Dot(f.ones[:f.size], b.z), kernel.Dot(f.ones[:f.size], f.ones)
+	for f.size < min(b.m, b.n+1) {
 		pivot, most, multiplier := -1, floor, mixed/square
 		for j := range schur {
 			if violation := excess[j] - multiplier*ones[j]; violation > most && schur[j][j] > least[j] {
 				pivot, most = j, violation
 			}
 		}
-		if pivot < 0 || f.size == b.m {
+		if pivot < 0 {
 			return
 		}
 		height := math.Sqrt(schur[pivot][pivot])
@@ -177,6 +182,7 @@ func (b *batch) choose(candidates []int32, scores []float64, least *lane) {
 		least[pivot] = math.Inf(1)
 
 		z, one := excess[pivot]/height, ones[pivot]/height
+		b.z[f.size-1] = z
 		mixed, square = mixed+z*one, square+one*one
 		kernel.Axpy(-z, column[:], excess[:])
 		kernel.Axpy(-one, column[:], ones[:])

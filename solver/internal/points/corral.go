@@ -30,13 +30,13 @@ type corral struct {
 	weights, unapplied, scores, norms []float64
 	y                                 []float64
 	level                             float64
-	// delicate records that the factor once had to be rebuilt.
+	// delicate records that the corral has once been nearly flat.
 	delicate bool
 
 	// direction is a change of the weights. For the step to the affine minimum it is
 	// L⁻ᵀz, and z follows the factor through the minor cycles.
 	direction, z []float64
-	// Work space for absorb.
+	// Work space for absorb. The residual's last entry is its lifted coordinate.
 	residual, correction []float64
 }
 
@@ -47,7 +47,7 @@ func newCorral(c *cloud, first int32) (*corral, error) {
 		return nil, err
 	}
 	room := most + 1
-	store := make([]float64, 10*room+2*c.n)
+	store := make([]float64, 10*room+2*c.n+1)
 	take := func(length int) (v []float64) {
 		v, store = store[:length:length], store[length:]
 		return v
@@ -56,7 +56,7 @@ func newCorral(c *cloud, first int32) (*corral, error) {
 		cloud: c, tolerance: c.tolerance(exact), members: make([]int32, 0, room),
 		factor:  factor{packed: make([]float64, triangle(most)), ones: take(room), cos: take(room), sin: take(room)},
 		weights: take(room)[:0], unapplied: take(room)[:0], scores: take(room)[:0], norms: take(room)[:0],
-		direction: take(room), z: take(room), correction: take(room), y: take(c.n), residual: take(c.n),
+		direction: take(room), z: take(room), correction: take(room), y: take(c.n), residual: take(c.n + 1),
 	}
 	c.moveTo(k.y, first)
 	k.enter(first, 0)
@@ -69,7 +69,7 @@ func newCorral(c *cloud, first int32) (*corral, error) {
 // enter adds a point with weight 0, to wait for its row of the factor.
 func (k *corral) enter(point int32, score float64) {
 	k.view.Point(k.residual, int(point))
-	k.members, k.scores, k.norms = append(k.members, point), append(k.scores, score), append(k.norms, norm(k.residual))
+	k.members, k.scores, k.norms = append(k.members, point), append(k.scores, score), append(k.norms, norm(k.residual[:k.n]))
 	k.weights, k.unapplied = append(k.weights, 0), append(k.unapplied, 0)
 }
 
@@ -98,8 +98,14 @@ func (k *corral) rescore() {
 // extent is the size of the part of the cloud that the corral works in.
 func (k *corral) extent() float64 { return max(slices.Max(k.norms), min(norm(k.y), k.reach)) }
 
-// slack returns how far above the level a score must be to count.
-func (k *corral) slack() float64 { return k.tolerance * k.scoreSize(k.y, k.level, k.extent()) }
+// slack returns how far above the level a score must be to count. That is more than
+// the members' own scores differ, even where rounding keeps them from being level.
+func (k *corral) slack() float64 { return max(k.allowance(), 2*k.spread()) }
+
+// allowance returns the tolerance as a difference of scores.
+func (k *corral) allowance() float64 { return k.tolerance * k.scoreSize(k.y, k.level, k.extent()) }
+
+func (k *corral) spread() float64 { return slices.Max(k.scores) - slices.Min(k.scores) }
 
 // noise returns the difference of scores that is a tie.
 func (k *corral) noise() float64 { return finest / 2 * k.scoreSize(k.y, k.level, k.extent()) }
@@ -189,7 +195,7 @@ func (k *corral) moveAndDrop(step float64, direction []float64, at int) (leaving
 // settled reports whether the members' scores are level, as they are at the affine
 // minimum. They are not if the factor's errors spoilt the last step.
 func (k *corral) settled() bool {
-	return slices.Max(k.scores)-slices.Min(k.scores) <= k.slack()/2 || k.within(finest)
+	return k.spread() <= k.allowance()/2 || k.within(finest)
 }
 
 // minimize does the minor cycles unwatched. It returns false if interrupted.
@@ -229,7 +235,7 @@ func (k *corral) dropIdle(direction []float64) bool {
 func (k *corral) refine() bool {
 	for round := 0; round < 2*refinements && !k.settled(); round++ {
 		if round == refinements {
-			k.factor.size, k.delicate = 0, true
+			k.takeCare()
 		}
 		if !k.minimize() {
 			return false
@@ -261,8 +267,11 @@ func (p *progress) stalled(k *corral, top float64) bool {
 	if k.ball {
 		objective = -objective
 	}
-	if p.idle++; objective < p.objective || top-k.level < p.violation {
-		p.objective, p.violation, p.idle = min(p.objective, objective), min(p.violation, top-k.level), 0
+	if p.idle++; objective < p.objective-rounding*k.extent() {
+		p.objective, p.idle = objective, 0
+	}
+	if top-k.level < p.violation/2 {
+		p.violation, p.idle = top-k.level, 0
 	}
 	return p.idle > 50+4*len(k.members)
 }

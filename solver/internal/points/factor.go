@@ -14,6 +14,8 @@ type factor struct {
 	packed []float64
 	// ones is L⁻¹e.
 	ones []float64
+	// q, if it is kept, has the orthonormal vectors with lifted point i = Σ L[i][j]·q[j].
+	q [][]float64
 	// The rotations of the last removal.
 	cos, sin []float64
 }
@@ -89,6 +91,12 @@ func (f *factor) remove(j int, z []float64) {
 	f.size--
 	f.rotate(f.ones, f.ones, j, f.size, f.ones[j])
 	f.rotate(z, z, j, f.size, z[j])
+	for c := j; c < f.size && f.q != nil; c++ {
+		cos, sin, next := f.cos[c], f.sin[c], f.q[c+1]
+		for d, a := range f.q[c] {
+			f.q[c][d], next[d] = cos*a+sin*next[d], cos*next[d]-sin*a
+		}
+	}
 }
 
 // rotate applies rotations first to last−1 to a row whose entry at first is carried,

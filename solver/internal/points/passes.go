@@ -87,7 +87,7 @@ func highest(scores []float64, noise float64) (index int32, top float64) {
 // that extent, or the radius by its own size.
 func (c *cloud) scoreSize(y []float64, level, extent float64) float64 {
 	if c.ball {
-		return 2 * level
+		return 2 * max(level, c.reach*c.reach/4) // the final radius is at least half the reach
 	}
 	return 2 * extent * norm(y)
 }

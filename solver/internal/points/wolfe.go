@@ -87,9 +87,10 @@ func (w *wolfe) price() (j int32, top float64) {
 func (w *wolfe) minorCycles() bool {
 	for w.waiting() {
 		if step, leaving := w.absorb(); leaving != model.NoIndex {
-			if w.completed(step, leaving); !w.control.Allows() {
-				return false
-			}
+			w.completed(step, leaving)
+		}
+		if !w.control.Allows() {
+			return false
 		}
 	}
 	for w.aim(); w.control.Allows(); {
