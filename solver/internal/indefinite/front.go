@@ -36,13 +36,13 @@ func (d *dense) column(j int) []float64 { return d.a[j*d.order:][:d.order] }
 func (f *Factorization) eliminate(d *dense) bool {
 	if d.order <= smallFront {
 		d.eager = d.order
-		f.searchBlock(d, d.summed)
+		f.searchBlock(d, 0, d.summed)
 	} else {
 		for d.eager < d.summed {
-			from := d.done
+			from, fresh := d.done, d.eager
 			// The block grows with the columns that have failed, lest they be retried too often.
 			d.eager = min(d.summed, d.eager+max(blockSize, (d.eager-d.done)/2))
-			f.searchBlock(d, d.eager)
+			f.searchBlock(d, fresh, d.eager)
 			if !f.update(d, from, d.eager, d.summed) {
 				return false
 			}
@@ -54,28 +54,29 @@ func (f *Factorization) eliminate(d *dense) bool {
 	for d.summed == d.order && d.done < d.order { // only overflow leaves a root unfinished
 		f.skip(d)
 	}
-	return true
+	return d.order <= 4*blockSize || !f.control.Interrupted()
 }
 
-// searchBlock goes round the columns before end until none of them gives a pivot.
-func (f *Factorization) searchBlock(d *dense, end int) {
-	for c, failures := d.done, 0; failures < end-d.done; c++ {
-		if c >= end || c < d.done {
-			c = d.done
+// searchBlock tries the columns from first to end-1, and then those that have failed. In a
+// root, which cannot delay them, it goes on until none gives a pivot.
+func (f *Factorization) searchBlock(d *dense, first, end int) {
+	for round, progress := 0, true; round < 2 || progress && end == d.order; round++ {
+		before := d.done
+		for c := max(first, d.done); c < end; c = max(c+1, d.done) {
+			if end-d.done > 4*blockSize && f.control.Interrupted() {
+				return
+			}
+			f.tryPivot(d, c, end)
 		}
-		if f.tryPivot(d, c, end) {
-			failures = 0
-		} else {
-			failures++
-		}
-		if end-d.done > 4*blockSize && f.control.Interrupted() {
+		if progress = d.done > before; !progress && first <= before {
 			return
 		}
+		first = 0
 	}
 }
 
 // tryPivot eliminates column c, alone or with a partner before end, if that is stable.
-func (f *Factorization) tryPivot(d *dense, c, end int) bool {
+func (f *Factorization) tryPivot(d *dense, c, end int) {
 	diagonal := d.a[c*(d.order+1)]
 	size := math.Abs(diagonal)
 	partner, coupling, rest := d.survey(c, c, end)
@@ -83,7 +84,7 @@ func (f *Factorization) tryPivot(d *dense, c, end int) bool {
 	if size <= negligible && column <= negligible {
 		d.swap(d.done, c)
 		f.skip(d)
-		return true
+		return
 	}
 	if size < max(comfortable, f.Threshold)*column && coupling != 0 {
 		other := d.a[partner*(d.order+1)]
@@ -94,15 +95,13 @@ func (f *Factorization) tryPivot(d *dense, c, end int) bool {
 			d.swap(d.done, min(c, partner))
 			d.swap(d.done+1, max(c, partner))
 			f.pivotTwo(d)
-			return true
+			return
 		}
 	}
-	if !(size >= f.Threshold*column) {
-		return false
+	if size >= f.Threshold*column {
+		d.swap(d.done, c)
+		f.pivotOne(d)
 	}
-	d.swap(d.done, c)
-	f.pivotOne(d)
-	return true
 }
 
 // survey looks at what is left of row and column c, but for the diagonal and the entry at
@@ -116,10 +115,10 @@ func (d *dense) survey(c, except, end int) (place int, entry, rest float64) {
 		if i < c {
 			v = d.a[i*d.order+c]
 		}
-		size := math.Abs(v)
-		if i == c || i == except {
+		if v == 0 || i == c || i == except {
 			continue
 		}
+		size := math.Abs(v)
 		if i < end && size > best {
 			place, entry, best, size = i, v, size, best
 		}
@@ -127,10 +126,7 @@ func (d *dense) survey(c, except, end int) (place int, entry, rest float64) {
 			rest = size
 		}
 	}
-	if size := largest(column[tail:]); size > rest {
-		rest = size
-	}
-	return place, entry, rest
+	return place, entry, max(rest, kernel.Largest(column[tail:]))
 }
 
 // swap exchanges rows and columns p ≤ q.

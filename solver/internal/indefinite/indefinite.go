@@ -15,6 +15,7 @@ import (
 	"math"
 
 	"github.com/optimd/optimd/solver/internal/gemm"
+	"github.com/optimd/optimd/solver/internal/kernel"
 	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/model"
 )
@@ -99,7 +100,7 @@ func (f *Factorization) equilibrate(values []float64) {
 	for j := range scale {
 		from, to := f.lower.Start[j], f.lower.Start[j+1]
 		column := values[from:to]
-		size := math.Sqrt(largest(column))
+		size := math.Sqrt(kernel.Largest(column))
 		if scale[j] > size {
 			size = scale[j]
 		}
@@ -114,15 +115,6 @@ func (f *Factorization) equilibrate(values []float64) {
 		}
 		scale[j] = s
 	}
-}
-
-func largest(v []float64) (size float64) {
-	for _, x := range v {
-		if a := math.Abs(x); a > size {
-			size = a
-		}
-	}
-	return size
 }
 
 // assemble builds front s at the end of l, where its eliminated columns will stay.

@@ -158,7 +158,7 @@ func (b *barrier) errors() kktErrors {
 	const ordinary = 100 // the mean size of multipliers up to which errors count in full
 	sumZ := sumOfMagnitudes(b.z)
 	return kktErrors{
-		primal: largest(b.at.c), dual: largest(b.dualResidual()),
+		primal: kernel.Largest(b.at.c), dual: kernel.Largest(b.dualResidual()),
 		dualUnit:            max(1, (sumOfMagnitudes(b.y)+sumZ)/float64(max(1, len(b.y)+len(b.z)))/ordinary),
 		complementarityUnit: max(1, sumZ/float64(max(1, len(b.z)))/ordinary),
 	}

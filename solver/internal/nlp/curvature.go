@@ -147,8 +147,8 @@ func (b *barrier) probe(shortest, share float64) bool {
 // and reports whether it could.
 func (b *barrier) returnToConstraints() bool {
 	const maxRounds = 20
-	d, allowed := &b.corrected, max(largest(b.at.c), 1e-10)
-	for round := 0; largest(b.trial.c) > allowed; round++ {
+	d, allowed := &b.corrected, max(kernel.Largest(b.at.c), 1e-10)
+	for round := 0; kernel.Largest(b.trial.c) > allowed; round++ {
 		before := b.trial.theta
 		clear(d.w)
 		for i, c := range b.trial.c {

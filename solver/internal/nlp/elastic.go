@@ -3,6 +3,8 @@ package nlp
 import (
 	"math"
 	"slices"
+
+	"github.com/optimd/optimd/solver/internal/kernel"
 )
 
 // elastic lets each row be broken at a price. The problem becomes
@@ -80,7 +82,7 @@ func (b *barrier) centreElastics() {
 // can explain, and reports whether it did.
 func (b *barrier) raisePenalty() bool {
 	e := b.elastic
-	if e == nil || b.parent != nil || e.rho >= maxPenalty || largest(b.at.w[e.first:]) <= max(b.mu, b.tolerance) {
+	if e == nil || b.parent != nil || e.rho >= maxPenalty || kernel.Largest(b.at.w[e.first:]) <= max(b.mu, b.tolerance) {
 		return false
 	}
 	e.rho *= 10

@@ -68,7 +68,7 @@ func (b *barrier) recover(m *monitor) (ending, error) {
 		m.stuck = true
 		return running, nil
 	}
-	if b.elastic == nil && largest(b.at.c) > b.tolerance/100 {
+	if b.elastic == nil && kernel.Largest(b.at.c) > b.tolerance/100 {
 		end, err := b.restore()
 		if end == restored {
 			end = running
@@ -132,7 +132,7 @@ func (b *barrier) report() {
 	x := b.solution(b.at.w)
 	it := model.Iterate{
 		Objective: b.at.objective, XNorm: math.Sqrt(kernel.Dot(x, x)), Step: b.length,
-		PrimalInfeasibility: b.violation(b.at, false), DualInfeasibility: largest(b.dualResidual()) / unit,
+		PrimalInfeasibility: b.violation(b.at, false), DualInfeasibility: kernel.Largest(b.dualResidual()) / unit,
 		Gap: kernel.Dot(b.z, b.at.slack) / unit, Detail: &b.last,
 	}
 	if b.parent != nil {

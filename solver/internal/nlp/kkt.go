@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/optimd/optimd/solver/internal/indefinite"
+	"github.com/optimd/optimd/solver/internal/kernel"
 	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/internal/tape"
 	"github.com/optimd/optimd/solver/model"
@@ -164,7 +165,7 @@ func (k *kkt) solve(dw, dy []float64) accuracy {
 	n, x := k.n, k.solution
 	copy(k.rhs, dw[:n])
 	copy(k.rhs[n:], dy)
-	size := max(largest(dw), largest(dy))
+	size := max(kernel.Largest(dw), kernel.Largest(dy))
 	for j, e := range k.extras {
 		k.rhs[n+int(e.row)] -= e.sign * dw[n+j] / k.pivots[j]
 	}

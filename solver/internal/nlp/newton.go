@@ -1,6 +1,10 @@
 package nlp
 
-import "math"
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/kernel"
+)
 
 // regularizer remembers how the KKT matrix was last made fit.
 type regularizer struct {
@@ -126,7 +130,7 @@ func (b *barrier) estimateMultipliers(limit float64) error {
 	clear(b.y)
 	b.findStationarity()
 	residual := b.dualResidual()
-	if b.m == 0 || largest(residual) == 0 {
+	if b.m == 0 || kernel.Largest(residual) == 0 {
 		return nil
 	}
 	clear(b.kkt.hessian.Value)
@@ -138,7 +142,7 @@ func (b *barrier) estimateMultipliers(limit float64) error {
 	for j := range residual {
 		residual[j] = -residual[j]
 	}
-	if b.kkt.solve(residual, b.y); !(largest(b.y) <= limit) {
+	if b.kkt.solve(residual, b.y); !(kernel.Largest(b.y) <= limit) {
 		clear(b.y)
 	}
 	b.findStationarity()

@@ -20,6 +20,7 @@ import (
 
 	"github.com/optimd/optimd/solver/internal/convexity"
 	"github.com/optimd/optimd/solver/internal/indefinite"
+	"github.com/optimd/optimd/solver/internal/kernel"
 	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/internal/tape"
 	"github.com/optimd/optimd/solver/model"
@@ -139,7 +140,7 @@ func (s *solver) attempt(guess, x []float64, how *strategy) (*barrier, ending, e
 	}
 	s.remember(b)
 	if p.elastic != nil {
-		b.setMu(max(b.mu, largest(b.at.c)))
+		b.setMu(max(b.mu, kernel.Largest(b.at.c)))
 		b.centreElastics()
 	} else if err := b.estimateMultipliers(trustedMultiplier); err != nil {
 		return b, limited, err

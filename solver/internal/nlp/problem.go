@@ -270,15 +270,3 @@ func sumOfMagnitudes(v []float64) (sum float64) {
 	}
 	return sum
 }
-
-// largest returns ‖v‖∞, which is NaN if an entry is.
-func largest(v []float64) (size float64) {
-	for _, x := range v {
-		if a := math.Abs(x); !(a <= size) {
-			if size = a; math.IsNaN(a) {
-				break
-			}
-		}
-	}
-	return size
-}

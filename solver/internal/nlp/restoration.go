@@ -1,6 +1,10 @@
 package nlp
 
-import "math"
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/kernel"
+)
 
 const (
 	// restorationPenalty is the price of a unit of violation, beside a pull of √μ toward the
@@ -21,7 +25,7 @@ func (b *barrier) newRestoration() *barrier {
 		b.restorer.parent = b
 	}
 	r := b.restorer
-	r.setMu(max(b.mu, largest(b.at.c)))
+	r.setMu(max(b.mu, kernel.Largest(b.at.c)))
 	r.regularizer, r.search.filterResets, r.drift = regularizer{}, 0, 0
 	r.elastic.pull = math.Sqrt(r.mu)
 	copy(r.elastic.centre, b.at.w)
@@ -87,7 +91,7 @@ func (b *barrier) leaveRestoration(r *barrier) {
 	for k, change := range b.step.z {
 		b.z[k] += step * change
 	}
-	if largest(b.z) > trustedMultiplier {
+	if kernel.Largest(b.z) > trustedMultiplier {
 		fill(b.z, 1)
 	}
 	b.at, b.trial = to, b.at

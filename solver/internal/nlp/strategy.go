@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/optimd/optimd/solver/internal/kernel"
 )
 
 // strategy holds the choices that differ from one attempt to the next.
@@ -46,7 +48,7 @@ func (s *solver) strategies() []strategy {
 
 // scaleFor returns the factor for a function with this gradient at the start.
 func (how *strategy) scaleFor(gradient []float64) float64 {
-	if size := largest(gradient); how.scaled && size > maxGradient {
+	if size := kernel.Largest(gradient); how.scaled && size > maxGradient {
 		return max(minScale, maxGradient/size)
 	}
 	return 1

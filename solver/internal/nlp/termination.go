@@ -54,7 +54,7 @@ func (b *barrier) judge(m *monitor) ending {
 		return converged
 	case (miss <= b.tolerance && b.gap() <= b.allowedGap() || m.near >= nearSteps) && b.isAcceptable():
 		return converged
-	case largest(b.at.w[:b.n]) > hugeValue || b.at.f < -hugeValue*hugeValue:
+	case kernel.Largest(b.at.w[:b.n]) > hugeValue || b.at.f < -hugeValue*hugeValue:
 		return diverged
 	case m.stuck || b.search.tinySteps > 3 || !m.progresses(b, miss):
 		return stalled
