@@ -13,11 +13,14 @@ import (
 //
 // with D = 1/max(1, |centre|). It always has an interior, and multipliers of at most ρ.
 // Restoration uses it without f. As an exact penalty it has no centre.
+//
+// The sum has kinks, which can be local minima of no meaning. ½ρ·Σ(p² + q²) has none.
 type elastic struct {
 	centre []float64
 	// The pairs (p, q) are the last variables, and their bounds the last bounds.
 	first, firstBound int
 	rho, pull         float64
+	squared           bool
 }
 
 // The price of a unit of violation starts at firstPenalty and may rise to maxPenalty.
@@ -44,6 +47,9 @@ func (e *elastic) value(w []float64) float64 {
 	for j, centre := range e.centre {
 		sum += e.stiffness(j) * (w[j] - centre) * (w[j] - centre)
 	}
+	if e.squared {
+		return (e.rho*kernel.Dot(w[e.first:], w[e.first:]) + sum) / 2
+	}
 	return e.rho*sumOfMagnitudes(w[e.first:]) + sum/2
 }
 
@@ -52,12 +58,19 @@ func (e *elastic) completeGradient(w, gradient []float64) {
 	for j, centre := range e.centre {
 		gradient[j] += e.stiffness(j) * (w[j] - centre)
 	}
-	fill(gradient[e.first:], e.rho)
+	for j := e.first; j < len(w); j++ {
+		if gradient[j] = e.rho; e.squared {
+			gradient[j] *= w[j]
+		}
+	}
 }
 
 func (e *elastic) curvature(diagonal []float64) {
 	for j := range e.centre {
 		diagonal[j] = e.stiffness(j)
+	}
+	if e.squared {
+		fill(diagonal[e.first:], e.rho)
 	}
 }
 
@@ -69,6 +82,9 @@ func (b *barrier) centreElastics() {
 	for i, c := range b.at.c {
 		c += pairs[2*i] - pairs[2*i+1]
 		smaller := half + half*half/(math.Hypot(half, c/2)+math.Abs(c)/2)
+		if b.elastic.squared {
+			smaller = half / (math.Abs(c) + math.Sqrt(half)) // near enough
+		}
 		pairs[2*i], pairs[2*i+1] = smaller+max(c, 0), smaller+max(-c, 0)
 	}
 	for k, v := range pairs {
@@ -78,11 +94,14 @@ func (b *barrier) centreElastics() {
 	b.refresh()
 }
 
-// raisePenalty raises ρ if the solution of the barrier problem breaks a row by more than μ
-// can explain, and reports whether it did.
+// raisePenalty raises ρ if the solution of the barrier problem breaks the rows by more than
+// μ can explain, and reports whether it did.
 func (b *barrier) raisePenalty() bool {
 	e := b.elastic
-	if e == nil || b.parent != nil || e.rho >= maxPenalty || kernel.Largest(b.at.w[e.first:]) <= max(b.mu, b.tolerance) {
+	if e == nil || b.parent != nil {
+		return false
+	}
+	if kernel.Largest(b.at.w[e.first:]) <= max(b.mu, b.tolerance) && (b.mu > b.muFloor() || b.borrowed() <= gapFactor*b.allowedGap()) {
 		return false
 	}
 	e.rho *= 10

@@ -29,9 +29,9 @@ func (b *barrier) iterate() (ending, error) {
 	var m monitor
 	for {
 		end := b.judge(&m)
-		if end == converged || end == stalled && b.isAcceptable() {
+		if end == converged || end == stalled {
 			var err error
-			if end, err = b.examine(&m); err != nil {
+			if end, err = b.examine(&m, end); err != nil {
 				return end, err
 			}
 			if end == running { // it stepped away from a saddle
@@ -69,11 +69,7 @@ func (b *barrier) recover(m *monitor) (ending, error) {
 		return running, nil
 	}
 	if b.elastic == nil && kernel.Largest(b.at.c) > b.tolerance/100 {
-		end, err := b.restore()
-		if end == restored {
-			end = running
-		}
-		return end, err
+		return b.restore()
 	}
 	// The violation is not the trouble, so the filter or the multipliers are.
 	if m.fruitless++; m.fruitless > maxFruitless {
@@ -91,8 +87,27 @@ func (b *barrier) recover(m *monitor) (ending, error) {
 	return running, b.estimateMultipliers(math.MaxFloat64)
 }
 
-// examine decides whether a stationary point is the end, or else steps away from it.
-func (b *barrier) examine(m *monitor) (ending, error) {
+// isStationary reports whether a point at which the iteration has stalled is acceptable after
+// all. Where no multipliers exist at the solution, Newton's lag behind the best ones.
+func (b *barrier) isStationary() (bool, error) {
+	if b.isAcceptable() {
+		return true, nil
+	}
+	if b.elastic != nil || !b.isFeasible(b.at) {
+		return false, nil
+	}
+	err := b.estimateMultipliers(math.MaxFloat64)
+	return err == nil && b.isAcceptable(), err
+}
+
+// examine decides whether a point at which the iteration has converged or stalled is the
+// end, or else steps away from it.
+func (b *barrier) examine(m *monitor, end ending) (ending, error) {
+	if end == stalled {
+		if ok, err := b.isStationary(); !ok {
+			return stalled, err
+		}
+	}
 	if b.parent == nil && (b.isSystem() || b.control.Iterations() > 0 && b.isConvex()) {
 		return converged, nil
 	}

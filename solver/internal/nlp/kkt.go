@@ -222,7 +222,7 @@ func (k *kkt) measure(size float64) accuracy {
 			worst = miss
 		}
 	}
-	return accuracy{worst / max(size, minSlack), backward}
+	return accuracy{worst / max(size, defaultTolerance), backward}
 }
 
 // addTransposed adds Aᵀy to v.

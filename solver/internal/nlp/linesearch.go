@@ -108,6 +108,11 @@ func (b *barrier) stepIsTiny() bool {
 			return false
 		}
 	}
+	for k, bound := range b.bounds {
+		if math.Abs(b.step.w[bound.index]) > b.at.slack[k]/10 && b.at.slack[k] > minSlack {
+			return false
+		}
+	}
 	return b.at.theta <= 1e-4
 }
 

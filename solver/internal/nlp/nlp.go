@@ -59,8 +59,6 @@ type attempt struct {
 	curvature model.Curvature
 	// refusals counts the solutions of the last barrier problem that were not good enough.
 	refusals int
-	// doubtedMu and doubtedF describe the last of them that damping may have held back.
-	doubtedMu, doubtedF float64
 }
 
 // Solve returns a local optimum of p, or says why it found none.
@@ -81,6 +79,9 @@ func (s *solver) solve() (*model.Result, error) {
 	s.smooth = s.formulas.IsSmooth()
 	var failure *model.Result // the most telling one so far
 	for k, how := range s.strategies() {
+		if k > 0 && !s.control.Allows() {
+			return s.conclude(nil, limited), nil
+		}
 		guess := s.guess(&how)
 		x, err := s.start(guess, &how)
 		var undefined *model.InputError

@@ -17,7 +17,7 @@ const (
 )
 
 // newRestoration starts the iteration on the restoration problem at b's point.
-func (b *barrier) newRestoration() *barrier {
+func (b *barrier) newRestoration(squared bool) *barrier {
 	if b.restorer == nil {
 		p := b.withElastics(restorationPenalty)
 		p.weight, p.elastic.centre = 0, make([]float64, p.n)
@@ -27,7 +27,10 @@ func (b *barrier) newRestoration() *barrier {
 	r := b.restorer
 	r.setMu(max(b.mu, kernel.Largest(b.at.c)))
 	r.regularizer, r.search.filterResets, r.drift = regularizer{}, 0, 0
-	r.elastic.pull = math.Sqrt(r.mu)
+	r.elastic.rho, r.elastic.pull, r.elastic.squared = restorationPenalty, math.Sqrt(r.mu), squared
+	if squared {
+		r.elastic.rho /= kernel.Largest(b.at.c)
+	}
 	copy(r.elastic.centre, b.at.w)
 	copy(r.bounds, b.bounds)
 	clear(r.at.w)
@@ -41,28 +44,36 @@ func (b *barrier) newRestoration() *barrier {
 	return r
 }
 
-// restore lowers the violation until the filter accepts the point. If that cannot be done,
-// b is left where it was least.
+// restore lowers the violation until the filter accepts the point: first its sum, and from a
+// local minimum of that its sum of squares. If neither succeeds, b is left where it is least.
 func (b *barrier) restore() (ending, error) {
 	s := &b.search
 	s.reference = reference{measures: b.measuresOf(b.at)}
 	s.add(s.measures)
 	s.shortened, s.crawling, s.softSteps, s.watchdog.trials = 0, 0, 0, 0
-	r := b.newRestoration()
-	end, err := r.iterate()
-	if end == restored || end == converged || end == stalled && b.isFeasible(r.at) {
-		b.leaveRestoration(r)
-		if end != restored && b.isFeasible(b.at) {
-			s.reset() // only the filter stands in the way
-			return restored, err
+	failure := stalled
+	for _, squared := range [...]bool{false, true} {
+		r := b.newRestoration(squared)
+		end, err := r.iterate()
+		if end == limited {
+			return end, err
 		}
-	} else {
-		b.refresh()
+		feasible := b.isFeasible(r.at) && end != diverged
+		if end != restored && end != converged && !feasible {
+			b.refresh()
+			break
+		}
+		b.leaveRestoration(r)
+		if end == restored {
+			return running, nil
+		}
+		if feasible {
+			s.reset() // only the filter stands in the way
+			return running, nil
+		}
+		failure = infeasible
 	}
-	if end == converged {
-		return infeasible, err
-	}
-	return end, err
+	return failure, nil
 }
 
 // project sets the trial point of the main problem to the current one of its restoration.

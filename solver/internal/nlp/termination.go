@@ -23,6 +23,8 @@ const (
 	minMu = 1e-20
 	// patience is the number of steps without progress after which an iteration has stalled.
 	patience = 200
+	// So it has after more than maxTinySteps in a row that vanish in rounding.
+	maxTinySteps = 3
 	// It has also stalled after baseSteps, and stepsPerUnknown for each variable and row,
 	// unless the caller allows more.
 	baseSteps, stepsPerUnknown = 3000, 5
@@ -52,11 +54,12 @@ func (b *barrier) judge(m *monitor) ending {
 		return restored
 	case b.parent == nil && b.isSystem() && b.violation(b.at, true) <= b.tolerance && b.isAcceptable():
 		return converged
-	case (miss <= b.tolerance && b.gap() <= b.allowedGap() || m.near >= nearSteps) && b.isAcceptable():
+	case (miss <= b.tolerance && b.gap() <= b.allowedGap() || m.near >= nearSteps) &&
+		b.borrowed() <= gapFactor*b.allowedGap() && b.isAcceptable():
 		return converged
-	case kernel.Largest(b.at.w[:b.n]) > hugeValue || b.at.f < -hugeValue*hugeValue:
+	case kernel.Largest(b.at.w[:b.n]) > hugeValue || b.at.f < -hugeValue && (b.isFeasible(b.at) || b.at.f < -hugeValue*hugeValue):
 		return diverged
-	case m.stuck || b.search.tinySteps > 3 || !m.progresses(b, miss):
+	case m.stuck || b.search.tinySteps > maxTinySteps || b.elastic != nil && b.elastic.rho > maxPenalty || !m.progresses(b, miss):
 		return stalled
 	}
 	if miss <= b.tolerance && b.mu <= b.muFloor() {
@@ -84,8 +87,32 @@ func (m *monitor) progresses(b *barrier, miss float64) bool {
 	return m.steps-m.lastProgress <= patience && int64(m.steps) <= limit
 }
 
-// gap bounds what the objective could still gain, if the problem is convex nearby.
-func (b *barrier) gap() float64 { return kernel.Dot(b.z, b.at.slack) + b.drift }
+// gap bounds what the objective could still gain, if the problem is convex nearby. Close to
+// a bound the slope itself counts, since z cannot follow one that grows without limit.
+func (b *barrier) gap() float64 {
+	const near = 1e-9
+	gap := b.drift
+	for k, slack := range b.at.slack {
+		z := b.z[k]
+		if slack < near {
+			z = max(z, b.bounds[k].sign*b.stationarity[b.bounds[k].index])
+		}
+		gap += z * slack
+	}
+	return gap
+}
+
+// borrowed estimates what the objective owes to the violation that is left.
+func (b *barrier) borrowed() float64 {
+	sum := kernel.Dot(b.y, b.at.c)
+	if b.elastic != nil && b.parent == nil {
+		pairs := b.at.w[b.elastic.first:]
+		for i, y := range b.y {
+			sum += y * (pairs[2*i] - pairs[2*i+1])
+		}
+	}
+	return math.Abs(sum)
+}
 
 func (b *barrier) allowedGap() float64 {
 	return gapFactor * b.tolerance * (b.unit() + math.Abs(b.at.f))
@@ -102,32 +129,41 @@ func (b *barrier) muFloor() float64 {
 func (b *barrier) isAcceptable() bool {
 	const loose = 10
 	if b.parent != nil {
-		return b.errors().scaled(b.complementarity(0)) <= loose*nearFactor*b.tolerance
+		return b.errors().scaled(b.complementarity(0)) <= loose*nearFactor*b.tolerance && !b.isRunningAway()
 	}
-	if !b.isFeasible(b.at) {
-		return false
-	}
-	if !b.isSystem() && (!(b.gap() <= loose*b.allowedGap()) || b.isHeldBack(loose*b.allowedGap())) {
+	if !b.isFeasible(b.at) || !b.isSystem() && (!(b.gap() <= loose*b.allowedGap()) || b.isRunningAway()) {
 		return false
 	}
 	claim := model.Result{Status: model.Optimal, X: b.solution(b.at.w), RowDuals: b.rowDuals(nil)}
 	return verify.Result(b.source, &claim, b.control.Accepted()) == nil
 }
 
-// isHeldBack reports whether the damping alone may be keeping the objective from falling by
-// more than gain, as it does for −log x. The doubt ends if a smaller μ gains nothing.
-func (b *barrier) isHeldBack(gain float64) bool {
-	damping := 0.0
-	for k, bound := range b.bounds {
-		damping = max(damping, b.mu*float64(bound.damping)*b.at.slack[k])
-	}
-	if damping <= gain || b.mu < b.doubtedMu/2 && math.Abs(b.at.f-b.doubtedF) <= gain {
+// isRunningAway reports whether a large variable has a small residual only because it is
+// large, as for −log x: doubling it would still gain, and neither curvature nor rounding
+// explains the residual.
+func (b *barrier) isRunningAway() bool {
+	const large, gain, explained = 1e3, 1e-4, 1e-4
+	if kernel.Largest(b.at.w[:b.n]) < large {
 		return false
 	}
-	if b.doubtedMu == 0 || b.mu < b.doubtedMu/2 {
-		b.doubtedMu, b.doubtedF = b.mu, b.at.f
+	terms, hessian := b.corrected.w, &b.kkt.hessian
+	clear(terms)
+	for i, y := range b.y {
+		index, values := b.kkt.jacobian.Column(i)
+		for e, j := range index {
+			terms[j] += math.Abs(values[e] * y)
+		}
 	}
-	return true
+	for j, residual := range b.dualResidual()[:b.n] {
+		x, mass := b.at.w[j], terms[j]+math.Abs(b.gradient[j])
+		if index, values := hessian.Column(j); len(index) > 0 && int(index[0]) == j {
+			mass += math.Abs(values[0] * x)
+		}
+		if math.Abs(x) >= large && -residual*x > gain*(b.unit()+math.Abs(b.at.f)) && math.Abs(residual) > explained*mass {
+			return true
+		}
+	}
+	return false
 }
 
 // violation returns the most by which a point breaks a row as the user wrote it, relative
