@@ -105,6 +105,9 @@ func (b *barrier) isStationary() (bool, error) {
 func (b *barrier) examine(m *monitor, end ending) (ending, error) {
 	if end == stalled {
 		if ok, err := b.isStationary(); !ok {
+			if b.parent == nil && kernel.Largest(b.at.w[:b.n]) > 1/epsilon && b.isRunningAway() {
+				return diverged, err
+			}
 			return stalled, err
 		}
 	}

@@ -29,8 +29,6 @@ func (r *regularizer) nextW(failed float64) float64 {
 		return firstDeltaW
 	case failed == 0:
 		return max(minDeltaW, r.lastW/3)
-	case failed > 1e20:
-		return 1e10 * failed
 	case r.lastW == 0 || failed > 1e5*r.lastW:
 		return 100 * failed
 	}
@@ -41,6 +39,9 @@ func (r *regularizer) nextW(failed float64) float64 {
 func (b *barrier) linearize() {
 	for i, y := range b.y {
 		b.rowScratch[i] = b.scale[i] * y
+	}
+	if b.signed {
+		b.signMultipliers(b.rowScratch)
 	}
 	if hessian := b.kkt.hessian.Value; !b.tape.Hessian(b.weight, b.rowScratch, hessian) {
 		for e, v := range hessian {
@@ -58,6 +59,21 @@ func (b *barrier) linearize() {
 		inverse := 1 / b.at.slack[k]
 		b.sigma[bound.index] += b.z[k] * inverse
 		b.slope[bound.index] += b.mu * bound.sign * (float64(bound.damping) - inverse)
+	}
+}
+
+// signMultipliers replaces the weight of each inequality by that of its slack's bounds. The
+// two agree at a solution, but only the second always has the right sign.
+func (b *barrier) signMultipliers(weights []float64) {
+	last := int32(-1)
+	for k, bound := range b.bounds {
+		if j := int(bound.index); j >= b.n && (b.elastic == nil || j < b.elastic.first) {
+			row := b.extras[j-b.n].row
+			if row != last {
+				weights[row], last = 0, row
+			}
+			weights[row] -= b.scale[row] * bound.sign * b.z[k]
+		}
 	}
 }
 

@@ -33,6 +33,10 @@ var Parameters = []run.Parameter{
 	run.Switch("restart", "start again with other settings after a failure", "on"),
 }
 
+// A local optimum found after a restart is not worth reporting if an earlier attempt had run
+// to a feasible point that is better by dwarfing times its size.
+const dwarfing = 1e6
+
 // solver holds what all attempts on one problem share.
 type solver struct {
 	control   *run.Control
@@ -55,6 +59,7 @@ type candidate struct {
 // attempt is one run from a starting point.
 type attempt struct {
 	*solver
+	signed    bool
 	restorer  *barrier
 	curvature model.Curvature
 	// refusals counts the solutions of the last barrier problem that were not good enough.
@@ -102,6 +107,8 @@ func (s *solver) solve() (*model.Result, error) {
 		switch {
 		case err != nil:
 			return nil, err
+		case k > 0 && end == converged && s.best.violation == 0 && s.best.objective < b.at.f/b.unit()-dwarfing*(1+math.Abs(b.at.objective)):
+			return s.bestResult(model.Diverged, "the objective improves without apparent limit"), nil
 		case s.isFinal(b, end):
 			return s.conclude(b, end), nil
 		case end != stalled && failure == nil:
@@ -131,7 +138,7 @@ func (s *solver) attempt(guess, x []float64, how *strategy) (*barrier, ending, e
 	if how.penalty && p.m > 0 {
 		p = p.withElastics(firstPenalty)
 	}
-	b := newBarrier(&attempt{solver: s}, p, how.mu)
+	b := newBarrier(&attempt{solver: s, signed: how.signed}, p, how.mu)
 	copy(b.at.w, w)
 	p.findSlacks(b.at)
 	b.relax()

@@ -20,6 +20,9 @@ type strategy struct {
 	// penalty replaces the rows by an exact penalty, which needs neither an interior nor
 	// independent gradients.
 	penalty bool
+	// signed weights the Hessians of inequalities with multipliers of the right sign only, so
+	// that a convex problem needs no regularisation.
+	signed bool
 }
 
 // origin is where an attempt starts.
@@ -36,9 +39,9 @@ func (s *solver) strategies() []strategy {
 	scaled := s.control.On("scaling")
 	all := []strategy{
 		{from: fromGuess, mu: s.control.Number("mu"), push: 0.01, scaled: scaled},
-		{from: fromBest, mu: 0.1, push: 0.01, scaled: scaled, penalty: true},
-		{from: fromGuess, mu: 10, push: 0.1, jitter: 0.3},
-		{from: fromZero, mu: 1, push: 0.1, jitter: 1, scaled: scaled, penalty: true},
+		{from: fromBest, mu: 0.1, push: 0.01, scaled: scaled, penalty: true, signed: true},
+		{from: fromGuess, mu: 10, push: 0.1, jitter: 0.3, signed: true},
+		{from: fromZero, mu: 1, push: 0.1, jitter: 1, scaled: scaled},
 	}
 	if !s.control.On("restart") {
 		return all[:1]

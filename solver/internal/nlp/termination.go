@@ -90,7 +90,7 @@ func (m *monitor) progresses(b *barrier, miss float64) bool {
 // gap bounds what the objective could still gain, if the problem is convex nearby. Close to
 // a bound the slope itself counts, since z cannot follow one that grows without limit.
 func (b *barrier) gap() float64 {
-	const near = 1e-9
+	const near = 1e-5
 	gap := b.drift
 	for k, slack := range b.at.slack {
 		z := b.z[k]

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/optimd/optimd/solver/expr"
+	"github.com/optimd/optimd/solver/internal/kernel"
 	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/model"
 )
@@ -15,6 +16,7 @@ import (
 // expansion Σ slope·d + ½ Σ curve·d·d in the changes of its arguments. At the bottom only
 // variables are left, and the terms are the entries of the Hessian.
 type hessianProgram struct {
+	control *run.Control
 	pattern model.Matrix
 	// weight holds w for each term: those of the nodes, last node first, and then the
 	// entries of the pattern.
@@ -37,7 +39,8 @@ type push struct {
 
 // Hessian writes the values for the pattern that CompileHessian returned: the second
 // derivatives of weight·objective + Σ multipliers[i]·row i at the point of the last Eval.
-// The multipliers may be nil. It reports whether the values are finite.
+// The multipliers may be nil. It reports false if a value is not finite, or if the solve is
+// interrupted while it works on a dense part.
 func (t *Tape) Hessian(weight float64, multipliers, values []float64) bool {
 	p := &t.hessian
 	if len(p.steps) == 0 {
@@ -52,7 +55,10 @@ func (t *Tape) Hessian(weight float64, multipliers, values []float64) bool {
 		slopes := t.slope[node.first:node.live]
 		if step.square != none {
 			if w := terms[next]; w != 0 {
-				addSquare(terms, p.target[step.square:], w, slopes)
+				if len(slopes) >= longSum && p.control.Interrupted() {
+					return false
+				}
+				t.addSquare(node, p.target[step.square:], w)
 			}
 			next++
 		}
@@ -89,13 +95,19 @@ func (t *Tape) Hessian(weight float64, multipliers, values []float64) bool {
 }
 
 // addSquare multiplies out w·(Σ slope·d)².
-func addSquare(terms []float64, target []int32, w float64, slopes []float64) {
+func (t *Tape) addSquare(node *Node, target []int32, w float64) {
+	terms, args, slopes := t.hessian.weight, t.arg[node.first:node.live], t.slope[node.first:node.live]
+	// The terms of rising variables rise too, so their ends tell whether they have gaps.
+	rising := len(args) >= longSum && node.Op == Linear && int(args[len(args)-1]) < t.n && slices.IsSorted(args)
 	for e, slope := range slopes {
-		ws := w * slope
+		ws, rest := w*slope, slopes[e+1:]
 		terms[target[0]] += ws * slope
-		rest := slopes[e+1:]
-		for k, to := range target[1 : 1+len(rest)] {
-			terms[to] += 2 * ws * rest[k]
+		if rising && int(target[len(rest)]-target[0]) == len(rest) {
+			kernel.Axpy(2*ws, rest, terms[target[0]+1:])
+		} else {
+			for k, to := range target[1 : 1+len(rest)] {
+				terms[to] += 2 * ws * rest[k]
+			}
 		}
 		target = target[1+len(rest):]
 	}
@@ -152,7 +164,7 @@ func (t *Tape) CompileHessian(control *run.Control) (model.Matrix, error) {
 		c.number(j, c.others[start[j]:])
 		start[j+1] = int32(len(c.others))
 	}
-	p.weight = make([]float64, c.terms)
+	p.control, p.weight = control, make([]float64, c.terms)
 	p.pattern = model.Matrix{Rows: t.n, Columns: t.n, Start: start, Index: c.others}
 	return p.pattern, nil
 }

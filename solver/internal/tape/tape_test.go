@@ -193,6 +193,26 @@ func checkDerivatives(t *testing.T, seed uint64, p *model.NLP, x, weights []floa
 	}
 }
 
+func TestDenseResidualsShareTheirProducts(t *testing.T) {
+	const n, residuals = 20, 30
+	rng, g := rand.New(rand.NewPCG(1, 1)), &expr.Graph{}
+	var losses []expr.Ref
+	for i := range residuals {
+		var terms []expr.Ref
+		for j := range n {
+			if i%2 == 0 || j != 7 {
+				terms = append(terms, g.Apply(expr.Mul, g.Constant(rng.NormFloat64()), g.Variable(j)))
+			}
+		}
+		losses = append(losses, g.Apply(expr.Sin, g.Apply(expr.Sum, terms...)))
+	}
+	p := problemOf(g, n, g.Apply(expr.Sum, losses...))
+	checkDerivatives(t, 1, p, slices.Repeat([]float64{0.3}, n), []float64{1})
+	if tape, _ := compile(t, p, Options{}); len(tape.hessian.target) > n*n+residuals {
+		t.Errorf("%d products are stored for two patterns", len(tape.hessian.target))
+	}
+}
+
 func TestProgramsGrowWithTheExpression(t *testing.T) {
 	const n = 20000
 	g := &expr.Graph{}
