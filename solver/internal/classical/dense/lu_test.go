@@ -45,6 +45,17 @@ func TestSolveRecoversAPlantedSolution(t *testing.T) {
 	}
 }
 
+func TestSolveTransposedIsTheAdjointOfSolve(t *testing.T) {
+	f, b := planted(t.Context(), t, 50)
+	f.Factor()
+	y := make([]float64, len(b))
+	y[7] = 1
+	f.SolveTransposed(y)
+	if got := kernel.Dot(y, b); math.Abs(got-8) > 1e-9 {
+		t.Errorf("entry 7 of the solution is %v, want 8", got)
+	}
+}
+
 func TestFactorGivesUp(t *testing.T) {
 	if f, _ := planted(t.Context(), t, 1); f.Factor() {
 		t.Error("factored a zero matrix")

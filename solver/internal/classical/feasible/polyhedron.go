@@ -19,6 +19,7 @@ type polyhedron struct {
 	// projection and linear are the sub-problems. The second keeps its last basis.
 	projection model.QP
 	linear     model.LP
+	face       *face
 	// unbounded records that the linear one has had no solution.
 	unbounded bool
 }
@@ -39,7 +40,8 @@ func newPolyhedron(p *smooth.Problem, lp *model.LP) *polyhedron {
 	return &polyhedron{p: p, lp: lp, projection: model.QP{LP: copied(), Q: identity}, linear: copied()}
 }
 
-// project solves its QP for d/α, which keeps its size as α shrinks.
+// project solves its QP for d/α, which keeps its size as α shrinks. It tries the faces near
+// the last one first, and makes an answer of the general solver exact in the same way.
 func (h *polyhedron) project(x, g []float64, alpha float64, d, y []float64) model.Status {
 	qp, lp := &h.projection, h.lp
 	copy(qp.Cost, g)
@@ -54,13 +56,25 @@ func (h *polyhedron) project(x, g []float64, alpha float64, d, y []float64) mode
 	for i, v := range y {
 		qp.Rows.Lower[i], qp.Rows.Upper[i] = (lp.Rows.Lower[i]-v)/alpha, (lp.Rows.Upper[i]-v)/alpha
 	}
-	r, err := program.Auto(h.p.C.Inner(0), qp)
-	status := h.outcome(r, err)
-	if status == model.Optimal {
-		floats.ScaleTo(d, alpha, r.X)
-		floats.ScaleTo(y, -1, r.RowDuals)
+	if h.face == nil {
+		if h.face = newFace(h.p, qp); h.face == nil {
+			return model.Stalled
+		}
 	}
-	return status
+	if !h.face.settle() {
+		r, err := program.Auto(h.p.C.Inner(0), qp)
+		if status := h.outcome(r, err); status != model.Optimal {
+			return status
+		}
+		if h.face.guess(r); !h.face.settle() {
+			floats.ScaleTo(d, alpha, r.X)
+			floats.ScaleTo(y, -1, r.RowDuals)
+			return model.Optimal
+		}
+	}
+	floats.ScaleTo(d, alpha, h.face.values[:h.p.N])
+	copy(y, h.face.multipliers[h.p.N:])
+	return model.Optimal
 }
 
 // extreme solves its LP by the primal simplex method from the last vertex. Where the set

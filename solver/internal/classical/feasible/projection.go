@@ -11,6 +11,7 @@ import (
 
 // GradientProjection repeats x ← P(x − α∇f), where P is the projection on the feasible set.
 func GradientProjection(p *smooth.Problem) *model.Result {
+	const farthest = 1e4 // times the size of x; from further off, a projection loses too many digits
 	s := setOf(p)
 	at, ended := enter(p, s)
 	if at == nil {
@@ -34,6 +35,7 @@ func GradientProjection(p *smooth.Problem) *model.Result {
 		if !progress.Continues(line.At, measure) {
 			return p.Conclude(progress.Status, line.At, y)
 		}
+		alpha = min(alpha, farthest*(1+smooth.Largest(line.At.X))/smooth.Largest(line.At.Gradient), math.MaxFloat32)
 		if taken = projectedStep(p, s, line, alpha, y); taken == 0 || !line.Accept() {
 			return p.Conclude(model.Stalled, line.At, y)
 		}
@@ -51,7 +53,7 @@ func projectedStep(p *smooth.Problem, s set, line *smooth.Line, alpha float64, y
 			return math.NaN()
 		}
 		floats.AddTo(line.Trial.X, at.X, d)
-		clamp(p, line.Trial.X)
+		p.Clamp(line.Trial.X) // against rounding, since f may have no value beyond a bound
 		if floats.SubTo(d, line.Trial.X, at.X); smooth.Largest(d) == 0 {
 			return math.NaN()
 		}

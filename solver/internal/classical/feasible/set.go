@@ -58,26 +58,19 @@ func enter(p *smooth.Problem, s set) (*smooth.Point, *model.Result) {
 	const attempts = 12
 	at, zero, d, y := p.NewPoint(), make([]float64, p.N), make([]float64, p.N), make([]float64, p.M)
 	for attempt := range attempts + 1 {
-		p.Guess(at.X, attempt%attempts, attempt%attempts > 0)
+		p.Guess(at.X, attempt%attempts, smooth.Nudge*float64(attempt%attempts))
 		if !p.Eval(at) || p.Violation(at) > 0 {
 			if status := s.project(at.X, zero, 1, d, y); status != model.Optimal {
 				return nil, p.Conclude(status, at, nil)
 			}
 			floats.Add(at.X, d)
 		}
-		if clamp(p, at.X); p.Eval(at) && p.Differentiate(at) {
+		if p.Clamp(at.X); p.Eval(at) && p.Differentiate(at) {
 			return at, nil
 		}
 	}
 	p.Blame(at.X)
 	return nil, nil
-}
-
-// clamp undoes rounding errors that put x beyond a bound, where f may have no value.
-func clamp(p *smooth.Problem, x []float64) {
-	for j, v := range x {
-		x[j] = min(max(v, p.Lower[j]), p.Upper[j])
-	}
 }
 
 // reach stands in for a missing bound in a linear sub-problem: x_j may move this far.

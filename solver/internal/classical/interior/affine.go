@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -43,6 +44,7 @@ func AffineScaling(p *smooth.Problem) *model.Result {
 		before := a.At.F
 		step = a.descend()
 		if a.recentring {
+			a.ceiling = (before + a.At.F) / 2 // recentring must keep half of the gain
 			detail.Recentrings = a.recentre(gap)
 		}
 		if idle++; before-a.At.F > smooth.Rounding*math.Abs(before) {
@@ -79,15 +81,10 @@ func newAffine(p *smooth.Problem, at *smooth.Point) *affine {
 	a := &affine{
 		logBarrier: b, squared: p.C.Choice("weights") == "squared", recentring: p.C.On("recentre"), gamma: p.C.Number("gamma"),
 		linear: b.sides.filter(p, true), curved: b.sides.filter(p, false), hessian: b.system.Hessian, weighted: newWeightedSystem(p),
-		v: make([]float64, len(b.sides)), u: make([]float64, p.M), y: make([]float64, p.M), q: make([]float64, p.N),
+		v: slices.Repeat([]float64{1}, len(b.sides)), u: make([]float64, p.M), y: make([]float64, p.M), q: make([]float64, p.N),
 	}
 	if a.weighted == nil {
 		return nil
-	}
-	for e, s := range a.sides {
-		if a.v[e] = 1; s.k >= p.N {
-			a.y[s.k-p.N] += s.sign
-		}
 	}
 	b.t = 0
 	return a
@@ -107,11 +104,13 @@ func (a *affine) findDirection() bool {
 	p, stiffness := a.p, a.weighted.Stiffness
 	reset(p, stiffness)
 	clear(a.q) // the larger of α_j and β_j
+	clear(a.u) // v for B, kept off zero lest the direction ignore the curvature of a row
 	for e, s := range a.sides {
 		if s.k < p.N {
 			a.q[s.k] = max(a.q[s.k], a.v[e])
 		} else {
 			stiffness[s.k] += a.inverseWeight(s.slack(a.At), a.v[e])
+			a.u[s.k-p.N] += s.sign * max(leastMultiplier, a.v[e])
 		}
 	}
 	for j, x := range a.At.X {
@@ -121,7 +120,7 @@ func (a *affine) findDirection() bool {
 		}
 		stiffness[j] += a.inverseWeight(distance, a.q[j])
 	}
-	if !a.hessian.Set(a.At, 1, a.y) {
+	if !a.hessian.Set(a.At, 1, a.u) {
 		return false
 	}
 	a.hessian.Each(func(i, j int, v float64) {

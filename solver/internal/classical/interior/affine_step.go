@@ -11,13 +11,13 @@ import (
 // descend moves along Δx and returns λ: γ times the longest feasible step, shortened so
 // that no f_i with u_i < 0 rises, and then to the minimum of f_0.
 func (a *affine) descend() float64 {
-	const precision = 1e-6
+	const precision = 1e-3
 	if !(a.Slope() < 0) {
 		return 0
 	}
 	limit := min(a.linear.longestStep(a.At, a.d), 1e20/smooth.Largest(a.Direction))
-	limit = a.gamma * a.furthest(limit, func() bool { return a.curved.holds(a.Trial) })
-	limit = a.furthest(limit, func() bool {
+	limit = a.gamma * a.furthest(1, limit, func() bool { return a.curved.holds(a.Trial) })
+	limit = a.furthest(limit, limit, func() bool {
 		for _, s := range a.curved {
 			if before := s.slack(a.At); s.sign*a.u[s.k-a.p.N] < 0 && s.slack(a.Trial) < before {
 				return false
@@ -39,13 +39,13 @@ func (a *affine) descend() float64 {
 }
 
 // furthest returns the longest step up to limit whose trial point has a property of the
-// curved rows, by doubling and bisection. They are convex, so shorter steps have it too.
-func (a *affine) furthest(limit float64, has func() bool) float64 {
-	const precision, maxTrials = 1e-4, 200
+// curved rows, by doubling and bisection from first. They are convex, so shorter steps have it too.
+func (a *affine) furthest(first, limit float64, has func() bool) float64 {
+	const precision, maxTrials = 1e-2, 200
 	if len(a.curved) == 0 {
 		return limit
 	}
-	low, high, step := 0.0, limit, min(1, limit)
+	low, high, step := 0.0, limit, min(first, limit)
 	for range maxTrials {
 		if a.p.Move(a.Trial, a.At, step, a.Direction) && has() {
 			low = step

@@ -47,7 +47,7 @@ func Barrier(p *smooth.Problem) *model.Result {
 		return b.findCentre(report)
 	}
 	if b.mu = p.C.Number("mu"); b.mu == 0 {
-		b.mu = firstMu(at, len(b.sides))
+		b.chooseMu()
 	}
 	status := b.followPath(p.C.Number("shrink"), report, func() bool { return false })
 	return p.Conclude(status, b.At, b.y)
@@ -60,6 +60,24 @@ func firstMu(at *smooth.Point, sides int) float64 {
 		change += math.Abs(g) * (1 + math.Abs(at.X[j]))
 	}
 	return 0.1 * max(1e-3, change) / float64(max(1, sides))
+}
+
+// chooseMu raises μ from firstMu until the objective pulls no harder than the logarithms
+// can, whose own Newton decrement is at most √Σw. With less, the steps would run into the
+// boundary and crawl along it.
+func (b *logBarrier) chooseMu() {
+	const attempts = 30
+	b.mu = firstMu(b.At, len(b.sides))
+	for range attempts {
+		if !b.factor() {
+			return
+		}
+		excess := b.solve() / (1 + math.Sqrt(b.gap()/b.mu))
+		if !(excess > 1) {
+			return
+		}
+		b.mu *= max(2, excess)
+	}
 }
 
 // gap returns μΣw, by which f exceeds its least value on the central path.
@@ -104,7 +122,9 @@ func (b *logBarrier) followPath(shrink float64, report func(step, decrement floa
 			p.C.Count()
 		case excess < overshoot:
 			return model.Stalled
-		case !b.dragAnchor():
+		case b.dragAnchor():
+			b.chooseMu()
+		default:
 			b.mu, polished = b.mu*shrink, 0
 		}
 	}

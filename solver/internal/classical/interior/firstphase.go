@@ -17,7 +17,7 @@ func findInterior(p *smooth.Problem, showBarrier bool) (*smooth.Point, *model.Re
 	const attempts = 12
 	at, linear := p.NewPoint(), newPolyhedron(p)
 	for attempt := 0; ; attempt++ {
-		p.Guess(at.X, attempt%attempts, true)
+		p.Guess(at.X, attempt%attempts, smooth.Nudge)
 		if status := linear.pullInside(at); status != model.Optimal {
 			return nil, p.Conclude(status, at, nil)
 		}
@@ -60,7 +60,7 @@ func enterCurvedRows(p *smooth.Problem, at *smooth.Point, showBarrier bool) mode
 	if b == nil {
 		return model.Stalled
 	}
-	b.mu = firstMu(start, len(b.sides))
+	b.chooseMu()
 	follow := func() bool {
 		copy(at.X, b.At.X)
 		return p.Eval(at) && p.Differentiate(at)

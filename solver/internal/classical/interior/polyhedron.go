@@ -23,11 +23,7 @@ type polyhedron struct {
 }
 
 func newPolyhedron(p *smooth.Problem) *polyhedron {
-	h := &polyhedron{p: p, origin: p.NewPoint(), sides: regionOf(p).filter(p, true)}
-	// The other rows may have no value here, which does not touch the linear ones.
-	p.Eval(h.origin)
-	p.Differentiate(h.origin)
-	return h
+	return &polyhedron{p: p, origin: p.LinearPart(), sides: regionOf(p).filter(p, true)}
 }
 
 // place computes the linear rows at a point, and reports whether it is inside.
@@ -96,7 +92,7 @@ func (h *polyhedron) findInner() model.Status {
 		h.inner.X[j] = min(max(r.X[j]/r.X[p.N], p.Lower[j]), p.Upper[j])
 	}
 	h.place(h.inner)
-	if h.projection = p.NewNewton(); h.projection == nil {
+	if h.projection = p.NewProjector(); h.projection == nil {
 		return model.Stalled
 	}
 	if _, ok := h.projection.Factor(h.origin, 1); !ok {

@@ -101,11 +101,12 @@ type logBarrier struct {
 	// row, d the Newton step with its slopes, and y the multipliers that it predicts.
 	force, d, y []float64
 	curvature   float64 // along d, which is also minus the slope
+	ceiling     float64 // no step may raise f above this
 }
 
 func newLogBarrier(p *smooth.Problem, at *smooth.Point) *logBarrier {
 	b := &logBarrier{
-		Line: p.NewLine(at), p: p, sides: regionOf(p), system: p.NewNewton(), t: 1, mu: 1,
+		Line: p.NewLine(at), p: p, sides: regionOf(p), system: p.NewNewton(), t: 1, mu: 1, ceiling: math.Inf(1),
 		anchor: append([]float64(nil), at.X...),
 		force:  make([]float64, p.N+p.M), d: make([]float64, p.N+p.M), y: make([]float64, p.M),
 	}
@@ -162,10 +163,14 @@ func (b *logBarrier) change(step float64) float64 {
 	if failure, ok := b.Try(step); !ok {
 		return failure
 	}
+	if b.Trial.F > b.ceiling {
+		return math.Inf(1)
+	}
 	sum, noise := 0.0, 0.0
 	for _, s := range b.sides {
 		before, after := s.slack(b.At), s.slack(b.Trial)
-		if !(after > 0) {
+		// A slack that curvature cuts far below its forecast takes many steps to recover.
+		if forecast := before - step*s.sign*b.d[s.k]; !(after > max(0, min(before, forecast)/2)) {
 			return math.Inf(1)
 		}
 		sum -= s.weight * math.Log(after/before)

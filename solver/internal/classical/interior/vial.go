@@ -11,12 +11,11 @@ import (
 
 // Vial is Vial's primal-dual method for g(x) + s = 0: Newton steps on the perturbed KKT
 // conditions, with a Goldstein–Armijo search on a merit function. It needs no feasible
-// start, but if it stalls from one that is not, it tries again from an interior point.
+// start, but if it stalls, it tries once more from an interior point.
 func Vial(p *smooth.Problem) *model.Result {
 	at := p.NewPoint()
-	if p.Guess(at.X, 0, true); p.Eval(at) && p.Differentiate(at) {
-		inside := regionOf(p).holds(at) && p.Violation(at) <= p.Epsilon
-		if r := runVial(p, at); r == nil || r.Status != model.Stalled || inside {
+	if p.Guess(at.X, 0, 1); p.Eval(at) && p.Differentiate(at) {
+		if r := runVial(p, at, 0); r == nil || r.Status != model.Stalled || len(regionOf(p)) == 0 {
 			return r
 		}
 	}
@@ -24,7 +23,12 @@ func Vial(p *smooth.Problem) *model.Result {
 	if at == nil {
 		return ended
 	}
-	return runVial(p, at)
+	// Products as large as the widest slack times the gradient leave room to cross the set.
+	widest := 0.0
+	for _, s := range regionOf(p) {
+		widest = max(widest, s.slack(at))
+	}
+	return runVial(p, at, widest*smooth.Largest(at.Gradient))
 }
 
 // dualPoint is what an iterate has beside x: a slack and a multiplier for each side, and
@@ -42,8 +46,8 @@ type vial struct {
 	force, gradient, d []float64
 }
 
-func runVial(p *smooth.Problem, at *smooth.Point) *model.Result {
-	v := newVial(p, at)
+func runVial(p *smooth.Problem, at *smooth.Point, product float64) *model.Result {
+	v := newVial(p, at, product)
 	if v.system == nil {
 		return nil
 	}
@@ -58,7 +62,7 @@ func runVial(p *smooth.Problem, at *smooth.Point) *model.Result {
 				Step: step, Gap: gap, DualInfeasibility: smooth.Norm(v.gradient), Detail: &model.VialStep{Mu: v.mu, Merit: merit},
 			})
 		}
-		if gap <= 100*p.Epsilon*(1+math.Abs(v.At.F)) && p.Residual(v.At, y) <= p.Epsilon && gap <= p.Epsilon*(1+math.Abs(v.At.F)) {
+		if excess := gap / (p.Epsilon * (1 + math.Abs(v.At.F))); excess <= 100 && p.Residual(v.At, y) <= p.Epsilon && excess <= 1 {
 			return p.Conclude(model.Optimal, v.At, y)
 		}
 		if !progress.Continues(v.At, gap+squares) {
@@ -74,8 +78,9 @@ func runVial(p *smooth.Problem, at *smooth.Point) *model.Result {
 	}
 }
 
-// newVial starts with equal products y_i·s_i, and with the true slacks where they are positive.
-func newVial(p *smooth.Problem, at *smooth.Point) *vial {
+// newVial starts with equal y_i·s_i of at least product. The bounds have their true slacks,
+// so that x stays within them.
+func newVial(p *smooth.Problem, at *smooth.Point, product float64) *vial {
 	v := &vial{
 		Line: p.NewLine(at), p: p, sides: regionOf(p), system: p.NewNewton(),
 		force: make([]float64, p.N+p.M), gradient: make([]float64, p.N), d: make([]float64, p.N+p.M),
@@ -84,10 +89,10 @@ func newVial(p *smooth.Problem, at *smooth.Point) *vial {
 	for _, point := range []*dualPoint{&v.now, &v.delta, &v.trial} {
 		*point = dualPoint{make([]float64, len(v.sides)), make([]float64, len(v.sides)), make([]float64, p.M)}
 	}
-	product := 10 * firstMu(at, len(v.sides))
+	product = max(product, 100*firstMu(at, len(v.sides)))
 	for e, side := range v.sides {
-		if v.now.s[e] = side.slack(at); v.now.s[e] <= 0 {
-			v.now.s[e] = max(1, -v.now.s[e])
+		if v.now.s[e] = side.slack(at); side.k >= p.N {
+			v.now.s[e] = max(1, math.Abs(v.now.s[e]))
 		}
 		v.now.y[e] = product / v.now.s[e]
 	}
@@ -146,7 +151,7 @@ func (v *vial) newton() bool {
 		v.force[side.k] += side.sign * (v.mu + now.y[e]*(now.s[e]-side.slack(v.At))) / now.s[e]
 		stiffness[side.k] += now.y[e] / now.s[e]
 	}
-	if _, ok := v.system.Factor(v.At, 0); !ok || !v.system.Step(v.At, 1, v.force, v.d, v.delta.u) {
+	if !v.system.FactorConvex(v.At) || !v.system.Step(v.At, 1, v.force, v.d, v.delta.u) {
 		return false
 	}
 	floats.Sub(v.delta.u, now.u)
@@ -160,7 +165,7 @@ func (v *vial) newton() bool {
 // search takes the step, from just short of the boundary of y, s > 0, halved until P falls
 // by a share of what its slope predicts.
 func (v *vial) search(merit, squares float64) float64 {
-	const toBoundary, shortest = 0.95, 1e-10
+	const toBoundary, shortest = 0.99, 1e-10
 	slope, fastest := -squares, 0.0
 	for e, y := range v.now.y {
 		product := y * v.now.s[e]

@@ -36,6 +36,8 @@ type embedding struct {
 
 	phase     model.Phase
 	best      *model.Result // the most accurate optimum or ray that the verifier passed
+	least     float64       // the inaccuracy of that optimum
+	formulas  *model.NLP    // the LP, as the verifier may come to see it
 	improving []float64     // a ray that proves the LP unbounded if it is feasible
 	halved    float64       // the gap when it last halved
 	slow      int           // steps since then
@@ -85,6 +87,7 @@ func newEmbedding(c *run.Control, lp *model.LP) (*embedding, error) {
 // start goes to all ones, the point of the central path with μ = 1.
 func (e *embedding) start() {
 	e.z, e.s, e.r = ones(e.n+1), ones(e.n+1), ones(e.n)
+	e.formulas = e.form.lp.NLP()
 	e.improving, e.halved, e.slow = nil, math.Inf(1), 0
 	e.eachEntry(func(i, j int, v float64) {
 		e.r[i] -= v
@@ -199,19 +202,23 @@ func (e *embedding) finished(gap float64) bool {
 		return false
 	}
 	if r := e.optimum(); verify.Result(e.form.lp, r, e.c.Accepted()) == nil {
-		if e.best != nil && inaccuracy(r) > 2*inaccuracy(e.best) {
-			return true
+		inaccuracy := e.inaccuracy(r)
+		if e.best == nil || inaccuracy < e.least {
+			e.best, e.least = r, inaccuracy
 		}
-		if e.best == nil || inaccuracy(r) < inaccuracy(e.best) {
-			e.best = r
-		}
-		return inaccuracy(r) <= epsilon || gap < leastGap
+		return inaccuracy <= epsilon || inaccuracy > 10*e.least || gap < leastGap
 	}
 	return e.best != nil || e.tau() < e.s[e.n-1] && e.findRay() || gap < leastGap
 }
 
-func inaccuracy(r *model.Result) float64 {
-	return max(r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap)
+// inaccuracy returns the largest residual of a verified optimum. An LP that was written as
+// formulas is checked as such, multiplier by multiplier, and must pass with room to spare.
+func (e *embedding) inaccuracy(r *model.Result) float64 {
+	largest := func(r model.Residuals) float64 { return max(r.Primal, r.Dual, r.Gap) }
+	written := model.Result{X: r.X, RowDuals: r.RowDuals}
+	_ = verify.Result(e.formulas, &written, 0) // it claims nothing, so this only measures
+	epsilon := e.c.Tolerance(defaultGap)
+	return max(largest(r.Residuals), largest(written.Residuals)*min(1, 2*epsilon/verify.Tolerance))
 }
 
 // optimum returns (x, u)/τ in the user's terms.

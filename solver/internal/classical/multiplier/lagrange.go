@@ -2,6 +2,7 @@ package multiplier
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,7 +20,7 @@ type conditions struct {
 	residual, step []float64
 }
 
-// Lagrange solves ∇L = 0, g = 0 by Newton's method, damped so that the residual falls. It
+// Lagrange solves ∇L = 0, g = 0 by Newton's method, damped to keep the residual down. It
 // is drawn to any stationary point; the second-order test then tells which kind it is.
 func Lagrange(p *smooth.Problem) *model.Result {
 	at := p.Start()
@@ -36,7 +37,10 @@ func Lagrange(p *smooth.Problem) *model.Result {
 	c.Direction = c.step[:p.N]
 	c.estimateMultipliers()
 	progress := p.NewProgress(smooth.SecondOrder)
-	for step := 0.0; ; p.C.Count() {
+	// A step may raise the residual to the largest of the last few, or at first tenfold:
+	// insisting that it fall would make the steps crawl along curved equations.
+	recent := slices.Repeat([]float64{10 * c.measure(c.At, c.y)}, 5)
+	for k, step := 0, 0.0; ; k++ {
 		norm := c.measure(c.At, c.y)
 		if p.C.Watched() {
 			c.report(step)
@@ -47,9 +51,11 @@ func Lagrange(p *smooth.Problem) *model.Result {
 		if !progress.Continues(c.At, norm) {
 			return p.Conclude(progress.Status, c.At, c.y)
 		}
-		if step = c.advance(norm); step == 0 {
+		recent[k%len(recent)] = norm
+		if step = c.advance(slices.Max(recent)); step == 0 {
 			return p.Conclude(model.Stalled, c.At, c.y)
 		}
+		p.C.Count()
 	}
 }
 
@@ -75,8 +81,8 @@ func (c *conditions) estimateMultipliers() {
 	}
 }
 
-// advance takes a Newton step, halved until the residual falls. Where the matrix is so
-// nearly singular that this fails, it tries again with the Hessian shifted.
+// advance takes a Newton step, halved until the residual is below norm. Where the matrix is
+// so nearly singular that this fails, it tries again with the Hessian shifted.
 func (c *conditions) advance(norm float64) float64 {
 	const shortest = 1e-4
 	p := c.p

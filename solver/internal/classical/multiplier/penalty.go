@@ -14,9 +14,11 @@ import (
 const (
 	// maxNewtonSteps bounds the work for one weight.
 	maxNewtonSteps = 300
-	// hopeless is how many times the weight may exceed the largest slope of f met, before a
+	// hopeless is how many times the weight may exceed the slope of f at the start, before a
 	// violation that no longer falls is taken to be the least there is.
 	hopeless = 1e10
+	// escaped is the growth of the violation which shows that the penalised function has no minimum.
+	escaped = 1e8
 	// heaviest is the weight at which the method gives up.
 	heaviest = 1e60
 )
@@ -48,40 +50,31 @@ func Penalty(p *smooth.Problem) *model.Result {
 		return nil
 	}
 	q.Direction = q.d[:p.N]
-	last, violation, slope := make([]float64, p.N), p.Violation(at), 1+smooth.Largest(at.Gradient)
-	q.report(0, 0)
-	for status := model.Stalled; ; q.weight *= p.C.Number("growth") {
-		if !p.C.Allows() {
-			return p.Conclude(p.C.Status(), q.At, q.y)
-		}
-		if q.weight > heaviest {
-			return p.Conclude(status, q.At, q.y)
-		}
+	last, tooHeavy := make([]float64, p.N), hopeless*(1+smooth.Largest(at.Gradient))
+	for q.report(0, 0); p.C.Allows(); q.weight *= p.C.Number("growth") {
 		copy(last, q.At.X)
-		status = q.minimise()
+		before := p.Violation(q.At)
+		status := q.minimise()
 		p.C.Count()
 		q.report(q.weight, floats.Distance(last, q.At.X, 2))
-		before := violation
-		violation = p.Violation(q.At)
+		violation := p.Violation(q.At)
+		if violation > escaped*(1+before) {
+			status = model.Diverged
+		}
 		switch {
-		case status != model.Optimal && violation <= p.Epsilon: // no weight would help
+		case status == model.Optimal && p.Residual(q.At, q.y) <= p.Epsilon, violation <= p.Epsilon/1e4, q.weight > heaviest:
 			return p.Conclude(status, q.At, q.y)
-		case status != model.Optimal: // the weight was too small to hold x
-			if violation > before && q.weight < hopeless*slope {
-				copy(q.At.X, last)
-				p.Eval(q.At)
-				p.Differentiate(q.At)
-				violation = before
-			} else if q.weight >= hopeless*slope {
-				return p.Conclude(status, q.At, q.y)
-			}
-		case p.Residual(q.At, q.y) <= p.Epsilon, violation <= p.Epsilon/1e4:
-			return p.Conclude(model.Optimal, q.At, q.y)
-		case violation > 0.999*before && q.weight > hopeless*slope && violation > 1e-6:
+		case status != model.Optimal && q.weight > tooHeavy:
+			return p.Conclude(status, q.At, q.y)
+		case status != model.Optimal && violation > before: // the weight was too light to hold x
+			copy(q.At.X, last)
+			p.Eval(q.At)
+			p.Differentiate(q.At)
+		case violation > max(0.999*before, 1e-6) && q.weight > tooHeavy:
 			return p.Conclude(model.LocallyInfeasible, q.At, nil)
 		}
-		status = model.Stalled
 	}
+	return p.Conclude(p.C.Status(), q.At, q.y)
 }
 
 func (q *penalised) report(weight, move float64) {

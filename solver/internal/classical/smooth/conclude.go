@@ -26,7 +26,7 @@ func (p *Problem) Residual(at *Point, y []float64) float64 {
 		residual = max(residual, r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap)
 	}
 	if residual < p.best.residual {
-		p.best = candidate{r.X, append(p.best.y[:0], y...), residual}
+		p.best = candidate{r.X, append(make([]float64, p.M-len(y), p.M), y...), residual}
 	}
 	return residual
 }
@@ -85,26 +85,41 @@ func (p *Problem) Conclude(status model.Status, at *Point, y []float64) *model.R
 // settle returns Optimal with the last point, or else the best one, if it meets the KKT
 // conditions.
 func (p *Problem) settle(at *Point, y []float64) (model.Status, *Point, []float64) {
-	passes := func() bool {
-		return verify.Result(p.narrow, p.result(model.Optimal, at, y), p.C.Accepted()) == nil
-	}
 	if !p.Differentiate(at) {
 		return model.Stalled, at, y
 	}
 	if p.runsAway(at, y) {
 		return model.Diverged, at, y
 	}
-	if !passes() && p.best.residual <= max(verify.Tolerance, p.C.Accepted()) {
-		at = p.NewPoint()
-		copy(at.X, p.best.x)
-		copy(y, p.best.y)
-		p.load(at)
-		p.Differentiate(at)
-	}
-	if passes() {
-		return model.Optimal, at, y
+	// The user's problem is one of the two forms. Passing as both is safe, and worth trying for.
+	for _, form := range [...]model.Problem{p.NLP, p.narrow} {
+		for _, c := range [...]candidate{{x: at.X, y: y}, p.best, {x: at.X, y: p.activeOnly(at, y)}} {
+			if c.x == nil {
+				continue
+			}
+			point := p.NewPoint()
+			copy(point.X, c.x)
+			if p.load(point) && p.Differentiate(point) && p.passes(p.narrow, point, c.y) && p.passes(form, point, c.y) {
+				return model.Optimal, point, c.y
+			}
+		}
 	}
 	return model.Stalled, at, y
+}
+
+func (p *Problem) passes(form model.Problem, at *Point, y []float64) bool {
+	return verify.Result(form, p.result(model.Optimal, at, y), p.C.Accepted()) == nil
+}
+
+// activeOnly returns y without the multipliers of rows that are clear of their bounds.
+func (p *Problem) activeOnly(at *Point, y []float64) []float64 {
+	y = slices.Clone(y)
+	for i, v := range at.Rows {
+		if min(v-p.Lower[p.N+i], p.Upper[p.N+i]-v) > near*(1+math.Abs(v)) {
+			y[i] = 0
+		}
+	}
+	return y
 }
 
 // runsAway reports whether f goes on falling, at feasible points, as the variables that

@@ -126,10 +126,19 @@ type Newton struct {
 
 // NewNewton returns a system with a zero Hessian, or nil after a failure.
 func (p *Problem) NewNewton() *Newton {
-	h := p.NewHessian()
-	if h == nil {
-		return nil
+	if h := p.NewHessian(); h != nil {
+		return p.newNewton(h)
 	}
+	return nil
+}
+
+// NewProjector is NewNewton without room for a Hessian. With a shift of 1, its steps are
+// projections on the equations.
+func (p *Problem) NewProjector() *Newton {
+	return p.newNewton(&Hessian{Matrix: model.Matrix{Columns: p.N, Start: make([]int32, p.N+1)}})
+}
+
+func (p *Problem) newNewton(h *Hessian) *Newton {
 	n := &Newton{Augmented: p.NewAugmented(h), Hessian: h, rhs: make([]float64, p.N+p.M), residual: make([]float64, p.N+p.M)}
 	factors, err := indefinite.Analyze(p.C, &n.Matrix)
 	if p.Fail(err); err != nil {

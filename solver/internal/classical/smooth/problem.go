@@ -147,6 +147,16 @@ func (p *Problem) NewPoint() *Point {
 	}
 }
 
+// LinearPart returns the origin, whose values and slopes are the constant terms and the
+// coefficients of the linear rows. The other functions need have no value there.
+func (p *Problem) LinearPart() *Point {
+	origin := p.NewPoint()
+	p.load(origin)
+	p.Differentiate(origin)
+	clear(origin.Gradient)
+	return origin
+}
+
 // Eval computes F and Rows from X. It returns false outside the domain of a function,
 // and once the solve is interrupted.
 func (p *Problem) Eval(at *Point) bool {

@@ -23,6 +23,7 @@ type Progress struct {
 	p                 *Problem
 	steps, due, limit int64
 	best, before      float64
+	size              float64 // of x when the number of steps last was a power of two
 	// Status says why Continues returned false.
 	Status model.Status
 }
@@ -43,7 +44,7 @@ func (w *Progress) Continues(at *Point, measure float64) bool {
 	}
 	w.steps++
 	switch {
-	case Diverges(at):
+	case Diverges(at), w.escapes(at):
 		w.Status = model.Diverged
 	case !w.p.C.Allows():
 		w.Status = w.p.C.Status()
@@ -53,6 +54,18 @@ func (w *Progress) Continues(at *Point, measure float64) bool {
 		w.before, w.due = min(w.best, math.MaxFloat64), 2*w.due
 	}
 	return w.Status == 0
+}
+
+// escapes reports whether x has been growing at a steady pace, in a direction in which f
+// falls for ever. A method with bounded steps would never get as far as hugeX.
+func (w *Progress) escapes(at *Point) bool {
+	const steady = 512
+	if w.steps&(w.steps-1) != 0 {
+		return false
+	}
+	before := w.size
+	w.size = Largest(at.X)
+	return w.steps >= steady && w.size > 1.3*before && w.p.Differentiate(at) && w.p.runsAway(at, nil)
 }
 
 // Diverges reports whether a point is too far out to come back.
