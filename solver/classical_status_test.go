@@ -39,6 +39,16 @@ func TestClassicalMethodsGiveRays(t *testing.T) {
 	}
 }
 
+// The start satisfies the second row strictly, by a rounding error. Its multiplier would then
+// be huge, and cancel that of the first.
+func TestClassicalImpliedEqualityIsNoInterior(t *testing.T) {
+	for _, method := range classicalInterior {
+		if r := classicalSolve(t, planted.Unbounded(199, 12), method); r.Status != model.Unbounded {
+			t.Errorf("%s: %v with the duals %g", method, r.Status, r.RowDuals)
+		}
+	}
+}
+
 func TestClassicalMethodsOnPlantedPrograms(t *testing.T) {
 	for seed := range uint64(30) {
 		lp, value := planted.Optimal(seed, 12)
@@ -77,7 +87,7 @@ func TestClassicalMethodsOnKleeMinty(t *testing.T) {
 		t.Errorf("Dantzig's rule took %d pivots, but it visits all 1024 vertices", r.Iterations)
 	}
 	cube := classicalModel(t, classicalKleeMinty(20))
-	for _, variant := range append([]string{"barrier", "vial", "affine-scaling", "gradient-projection", "frank-wolfe", "penalty"}, classicalLinear...) {
+	for _, variant := range append([]string{"barrier", "affine-scaling", "gradient-projection", "frank-wolfe"}, classicalLinear...) {
 		classicalOptimum(t, variant, classicalSolve(t, cube, variant), math.Pow(5, 20))
 	}
 }

@@ -55,7 +55,7 @@ func (a *affine) furthest(first, limit float64, has func() bool) float64 {
 		if high-low <= precision*high {
 			break
 		}
-		if step = (low + high) / 2; low > 0 && 2*low <= high {
+		if step = (low + high) / 2; low > 0 && 2*low < step {
 			step = 2 * low
 		}
 	}

@@ -26,16 +26,20 @@ func newPolyhedron(p *smooth.Problem) *polyhedron {
 	return &polyhedron{p: p, origin: p.LinearPart(), sides: regionOf(p).filter(p, true)}
 }
 
-// place computes the linear rows at a point, and reports whether it is inside.
+// place computes the linear rows at a point, and reports whether it is inside. A row's slack
+// must be more than a rounding error, which an implied equality can have too.
 func (h *polyhedron) place(at *smooth.Point) bool {
+	const blurred = 1e-10
 	h.p.Slopes(h.origin, at.Values)
 	floats.Add(at.Rows, h.origin.Rows)
 	for k, v := range at.Values {
-		if h.p.IsEquation(k) && math.Abs(h.p.Excess(at, k)) > 1e-10*(1+math.Abs(v)) {
+		if h.p.IsEquation(k) && math.Abs(h.p.Excess(at, k)) > blurred*(1+math.Abs(v)) {
 			return false
 		}
 	}
-	return h.sides.holds(at)
+	return !slices.ContainsFunc(h.sides, func(s side) bool {
+		return s.slack(at) <= 0 || s.k >= h.p.N && s.slack(at) < 100*blurred*(1+math.Abs(s.bound))
+	})
 }
 
 // pullInside leaves a point that is inside alone. It projects any other on the equations,

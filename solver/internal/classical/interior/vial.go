@@ -15,7 +15,7 @@ import (
 func Vial(p *smooth.Problem) *model.Result {
 	at := p.NewPoint()
 	if p.Guess(at.X, 0, 1); p.Eval(at) && p.Differentiate(at) {
-		if r := runVial(p, at, 0); r == nil || r.Status != model.Stalled || len(regionOf(p)) == 0 {
+		if r := runVial(p, at); r == nil || r.Status != model.Stalled || len(regionOf(p)) == 0 {
 			return r
 		}
 	}
@@ -23,12 +23,7 @@ func Vial(p *smooth.Problem) *model.Result {
 	if at == nil {
 		return ended
 	}
-	// Products as large as the widest slack times the gradient leave room to cross the set.
-	widest := 0.0
-	for _, s := range regionOf(p) {
-		widest = max(widest, s.slack(at))
-	}
-	return runVial(p, at, widest*smooth.Largest(at.Gradient))
+	return runVial(p, at)
 }
 
 // dualPoint is what an iterate has beside x: a slack and a multiplier for each side, and
@@ -46,8 +41,8 @@ type vial struct {
 	force, gradient, d []float64
 }
 
-func runVial(p *smooth.Problem, at *smooth.Point, product float64) *model.Result {
-	v := newVial(p, at, product)
+func runVial(p *smooth.Problem, at *smooth.Point) *model.Result {
+	v := newVial(p, at)
 	if v.system == nil {
 		return nil
 	}
@@ -78,9 +73,9 @@ func runVial(p *smooth.Problem, at *smooth.Point, product float64) *model.Result
 	}
 }
 
-// newVial starts with equal y_i·s_i of at least product. The bounds have their true slacks,
+// newVial starts with equal, large products y_i·s_i. The bounds have their true slacks,
 // so that x stays within them.
-func newVial(p *smooth.Problem, at *smooth.Point, product float64) *vial {
+func newVial(p *smooth.Problem, at *smooth.Point) *vial {
 	v := &vial{
 		Line: p.NewLine(at), p: p, sides: regionOf(p), system: p.NewNewton(),
 		force: make([]float64, p.N+p.M), gradient: make([]float64, p.N), d: make([]float64, p.N+p.M),
@@ -89,7 +84,7 @@ func newVial(p *smooth.Problem, at *smooth.Point, product float64) *vial {
 	for _, point := range []*dualPoint{&v.now, &v.delta, &v.trial} {
 		*point = dualPoint{make([]float64, len(v.sides)), make([]float64, len(v.sides)), make([]float64, p.M)}
 	}
-	product = max(product, 100*firstMu(at, len(v.sides)))
+	product := 100 * firstMu(at, len(v.sides))
 	for e, side := range v.sides {
 		if v.now.s[e] = side.slack(at); side.k >= p.N {
 			v.now.s[e] = max(1, math.Abs(v.now.s[e]))
@@ -141,18 +136,30 @@ func (v *vial) merit(at *smooth.Point, dual dualPoint) (merit, squares float64) 
 // newton linearises ∇f + ∇gᵀy = 0, g + s = 0 and y_i·s_i = μ, and solves for x with
 // s and y eliminated.
 func (v *vial) newton() bool {
+	const far = 1e4
 	p, now, stiffness := v.p, v.now, v.system.Stiffness
 	if !v.system.Hessian.Set(v.At, 1, v.force[p.N:]) {
 		return false
 	}
 	reset(p, stiffness)
 	clear(v.force)
+	for j, x := range v.At.X {
+		if math.Abs(x) > far { // so that x can at most double along an unbounded set of optima
+			stiffness[j] += v.mu / (x * x)
+		}
+	}
 	for e, side := range v.sides {
 		v.force[side.k] += side.sign * (v.mu + now.y[e]*(now.s[e]-side.slack(v.At))) / now.s[e]
 		stiffness[side.k] += now.y[e] / now.s[e]
 	}
 	if !v.system.FactorConvex(v.At) || !v.system.Step(v.At, 1, v.force, v.d, v.delta.u) {
 		return false
+	}
+	// A stiff row's slope is more accurate from its new multiplier than from the sum Jd.
+	for i, y := range v.delta.u {
+		if k := p.N + i; stiffness[k] > 1 && !p.IsEquation(k) {
+			v.d[k] = (y - v.force[k]) / stiffness[k]
+		}
 	}
 	floats.Sub(v.delta.u, now.u)
 	for e, side := range v.sides {

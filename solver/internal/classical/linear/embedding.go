@@ -201,6 +201,9 @@ func (e *embedding) finished(gap float64) bool {
 	if gap >= epsilon {
 		return false
 	}
+	if e.tau() < e.s[e.n-1] { // it is τ that tends to zero
+		return e.best != nil || e.findRay() || gap < leastGap
+	}
 	if r := e.optimum(); verify.Result(e.form.lp, r, e.c.Accepted()) == nil {
 		inaccuracy := e.inaccuracy(r)
 		if e.best == nil || inaccuracy < e.least {
@@ -208,7 +211,7 @@ func (e *embedding) finished(gap float64) bool {
 		}
 		return inaccuracy <= epsilon || inaccuracy > 10*e.least || gap < leastGap
 	}
-	return e.best != nil || e.tau() < e.s[e.n-1] && e.findRay() || gap < leastGap
+	return e.best != nil || gap < leastGap
 }
 
 // inaccuracy returns the largest residual of a verified optimum. An LP that was written as

@@ -2,6 +2,7 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/internal/verify"
@@ -11,6 +12,8 @@ import (
 const (
 	// negligible is the size, in natural units, of an entry that counts as zero.
 	negligible = 1e-9
+	// tinyPivot is the size, in natural units, of a pivot that would cost too many digits.
+	tinyPivot = 1e-5
 	// tie is the relative difference within which two numbers are equal to rounding.
 	tie = 1e-11
 	// safePivot is the share of the largest tied pivot that the chosen one must have.
@@ -45,8 +48,7 @@ func Tableau(c *run.Control, problem model.Problem) (*model.Result, error) {
 // run pivots until the objective of the phase is least, or is seen to have no limit.
 func (t *tableau) run() model.Status {
 	for {
-		s := t.chooseColumn()
-		r, theta := t.chooseRow(s)
+		r, s, theta := t.choosePivot()
 		ended := s == none || math.IsInf(theta, 1)
 		if ended && t.stale > 0 || t.stale > 100+10*len(t.basic) {
 			if !t.refresh() {
@@ -80,6 +82,24 @@ func (t *tableau) failure() model.Status {
 
 func (t *tableau) blandsRule() bool { return t.alwaysBland || t.degenerate >= patience+len(t.basic) }
 
+// choosePivot chooses the column and then the row. It passes over a column whose pivot is
+// tiny, for as long as there is another.
+func (t *tableau) choosePivot() (r, s int, theta float64) {
+	t.passed = t.passed[:0]
+	for {
+		s = t.chooseColumn()
+		if s == none && len(t.passed) > 0 {
+			s = t.passed[0]
+			r, theta = t.chooseRow(s)
+			return r, s, theta
+		}
+		if r, theta = t.chooseRow(s); r == none || t.size(r, s) > tinyPivot || t.c.Interrupted() {
+			return r, s, theta
+		}
+		t.passed = append(t.passed, s)
+	}
+}
+
 // chooseColumn returns the column with the most negative reduced cost, or by Bland's
 // rule the first with a negative one.
 func (t *tableau) chooseColumn() int {
@@ -91,7 +111,7 @@ func (t *tableau) chooseColumn() int {
 			if t.columns[j].free {
 				gain = math.Abs(gain)
 			}
-			if gain > best*(1+tie) && t.columns[j].width > 0 {
+			if gain > best*(1+tie) && t.columns[j].width > 0 && !slices.Contains(t.passed, j) {
 				if s, best = j, gain; t.blandsRule() {
 					break
 				}

@@ -38,9 +38,10 @@ type tableau struct {
 
 	phase       model.Phase
 	alwaysBland bool
-	stale       int // pivots since z was computed from the problem
-	degenerate  int // pivots in a row with θ = 0
-	unbounded   int // the column that can rise for ever
+	stale       int   // pivots since z was computed from the problem
+	degenerate  int   // pivots in a row with θ = 0
+	unbounded   int   // the column that can rise for ever
+	passed      []int // columns passed over in this choice of a pivot
 	ratios      []float64
 	nonzero     []int
 

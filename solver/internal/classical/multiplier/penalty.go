@@ -170,5 +170,5 @@ func (q *penalised) change(step float64) float64 {
 	if failure, ok := q.Try(step); !ok {
 		return failure
 	}
-	return q.Trial.F - q.At.F + (q.penalty(q.Trial) - q.penalty(q.At))
+	return q.p.Difference(q.At, q.Trial) + (q.penalty(q.Trial) - q.penalty(q.At))
 }

@@ -108,7 +108,33 @@ func (p *Problem) settle(at *Point, y []float64) (model.Status, *Point, []float6
 }
 
 func (p *Problem) passes(form model.Problem, at *Point, y []float64) bool {
-	return verify.Result(form, p.result(model.Optimal, at, y), p.C.Accepted()) == nil
+	r := p.result(model.Optimal, at, y)
+	return verify.Result(form, r, p.C.Accepted()) == nil && !p.swamped(at, r)
+}
+
+// swamped reports whether large multipliers that cancel each other, as those of dependent
+// rows can, hide that the gradient itself is not balanced.
+func (p *Problem) swamped(at *Point, r *model.Result) bool {
+	const large = 100
+	gradient, terms := 1+Largest(at.Gradient), 0.0
+	for i, dual := range r.RowDuals {
+		_, slopes := p.Row(at, i)
+		terms = max(terms, math.Abs(dual)*Largest(slopes))
+	}
+	if terms <= large*gradient {
+		return false
+	}
+	unbalanced := Rounding * terms
+	for j, cost := range r.ReducedCosts {
+		slack := at.X[j] - p.Lower[j]
+		if p.sense*cost < 0 {
+			slack = p.Upper[j] - at.X[j]
+		}
+		if slack > near*(1+math.Abs(at.X[j])) {
+			unbalanced = max(unbalanced, math.Abs(cost))
+		}
+	}
+	return unbalanced > large*r.Residuals.Tolerance*gradient
 }
 
 // activeOnly returns y without the multipliers of rows that are clear of their bounds.

@@ -164,6 +164,8 @@ func (n *Newton) Factor(at *Point, shift float64) (lacking int, ok bool) {
 // the equations, so that its steps go downhill. It tries no shift first.
 func (n *Newton) FactorConvex(at *Point) bool {
 	const growth, attempts = 4, 100
+	// Less than this would let rounding errors in the gradient move x along flat directions.
+	least := max(1e-30, 1e-9*Largest(at.Gradient)/(1+Largest(at.X)))
 	n.Shift = 0
 	for range attempts {
 		if lacking, ok := n.Factor(at, n.Shift); !ok || lacking <= 0 {
@@ -173,9 +175,9 @@ func (n *Newton) FactorConvex(at *Point) bool {
 		case n.Shift > 0:
 			n.Shift *= growth
 		case n.lastShift > 0:
-			n.Shift = max(n.lastShift/growth, 1e-30)
+			n.Shift = max(n.lastShift/growth, least)
 		default:
-			n.Shift = 1e-4 * max(1e-4, min(1, Largest(n.Hessian.Value)))
+			n.Shift = max(1e-4*min(1, Largest(n.Hessian.Value)), least)
 		}
 		n.lastShift = n.Shift
 	}

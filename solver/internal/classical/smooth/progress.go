@@ -22,7 +22,8 @@ const (
 type Progress struct {
 	p                 *Problem
 	steps, due, limit int64
-	best, before      float64
+	best              float64 // the least measure so far
+	before, f         float64 // that measure, and f, when the steps last had doubled
 	size              float64 // of x when the number of steps last was a power of two
 	// Status says why Continues returned false.
 	Status model.Status
@@ -36,8 +37,7 @@ func (p *Problem) NewProgress(patience int64) *Progress {
 }
 
 // Continues reports whether to take another step from a point whose distance from the
-// goal is measure. Each doubling of the steps must bring the least measure down by a
-// third, which even a rate of 1/k does.
+// goal is measure.
 func (w *Progress) Continues(at *Point, measure float64) bool {
 	if measure < w.best {
 		w.best = measure
@@ -48,12 +48,18 @@ func (w *Progress) Continues(at *Point, measure float64) bool {
 		w.Status = model.Diverged
 	case !w.p.C.Allows():
 		w.Status = w.p.C.Status()
-	case w.steps > w.limit, w.steps > w.due && !(w.best < w.before*2/3) && w.before < math.Inf(1), math.IsNaN(measure):
+	case w.steps > w.limit, w.steps > w.due && !w.advanced(at), math.IsNaN(measure):
 		w.Status = model.Stalled
 	case w.steps > w.due:
-		w.before, w.due = min(w.best, math.MaxFloat64), 2*w.due
+		w.before, w.f, w.due = min(w.best, math.MaxFloat64), at.F, 2*w.due
 	}
 	return w.Status == 0
+}
+
+// advanced reports whether the last doubling of the steps brought the least measure down
+// by a third, which even a rate of 1/k does, or f by a hundredth.
+func (w *Progress) advanced(at *Point) bool {
+	return math.IsInf(w.before, 1) || w.best < w.before*2/3 || at.F < w.f-math.Abs(w.f)/100
 }
 
 // escapes reports whether x has been growing at a steady pace, in a direction in which f
