@@ -41,7 +41,7 @@ func (m *method) recentre() {
 			product := (t + farPrimal*d.t[k]) * (m.z[k] + farDual*d.z[k])
 			trial.target[k] = d.target[k] + max(min(max(product, low), high)-product, -high)
 		}
-		trial.damping = d.damping
+		trial.centre = d.centre
 		m.newton(trial)
 		m.blend()
 		newPrimal, newDual := trial.lengths()

@@ -16,7 +16,7 @@ func diagnose(c *run.Control, f *form) (*model.Result, error) {
 	var proof *model.Result
 	var feasible []float64
 	err := solveAuxiliary(c, elastic(f), qp, func(m *method) bool {
-		if m.nearElasticRay() {
+		if m.settledSign() {
 			if proof = proveInfeasible(qp, m.form.sourceMultipliers(m.y, 1)); proof != nil {
 				return true
 			}
@@ -31,7 +31,7 @@ func diagnose(c *run.Control, f *form) (*model.Result, error) {
 		return proof, err
 	}
 	err = solveAuxiliary(c, recession(qp), qp, func(m *method) bool {
-		if m.gap < -m.linear {
+		if m.settledSign() {
 			proof = proveUnbounded(qp, feasible, m.form.sourcePoint(m.x))
 		}
 		return proof != nil
@@ -39,8 +39,11 @@ func diagnose(c *run.Control, f *form) (*model.Result, error) {
 	return proof, err
 }
 
-// nearElasticRay reports whether the least violation is known to be positive.
-func (m *method) nearElasticRay() bool { return m.gap < m.objective() }
+// settledSign reports whether the objective is known better than to its own size.
+func (m *method) settledSign() bool {
+	_, _, objective := m.relativeErrors()
+	return objective*m.objectiveSize() < math.Abs(m.objective())/2
+}
 
 // solveAuxiliary runs the method on lp until goal holds. Its iterates are reported as
 // the feasibility phase of qp.

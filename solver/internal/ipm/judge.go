@@ -11,6 +11,7 @@ import (
 
 const (
 	undecided model.Status = 0
+	roundoff               = 1e-16
 
 	// defaultTolerance bounds the relative residuals and the relative error of the objective.
 	defaultTolerance = 1e-8
@@ -81,7 +82,19 @@ func (m *method) relativeErrors() (primal, dual, objective float64) {
 	primal /= 1 + largest(m.x)
 	dual = largest(m.dual) / (1 + max(largest(m.aty), largest(m.qx)))
 	worth := math.Abs(kernel.Dot(m.y, m.primal)) + math.Abs(kernel.Dot(m.z, m.bound)) + math.Abs(kernel.Dot(m.x, m.dual))
-	return primal, dual, (m.gap + worth) / m.objectiveSize()
+	return primal, dual, (m.gap+worth)/m.objectiveSize() + m.objectiveNoise()
+}
+
+// objectiveNoise is the rounding error of xᵀQx, relative to the objective's parts. Where
+// it is large, the residuals are noise too.
+func (m *method) objectiveNoise() float64 {
+	var terms float64
+	if m.form.q.Columns > 0 {
+		for j, d := range m.form.diagonal {
+			terms += d * m.x[j] * m.x[j]
+		}
+	}
+	return roundoff * terms / (m.objectiveSize() + math.Abs(m.linear) + math.Abs(m.quadratic))
 }
 
 // verdict returns the status with which the run ends at this iterate, or undecided.

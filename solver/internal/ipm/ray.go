@@ -9,26 +9,27 @@ import (
 )
 
 const (
-	// nearRay is the leak, relative to the margin, below which a ray is worth verifying.
-	nearRay = 1e-5
+	// A ray is worth verifying if its leaks, each weighted by 1 plus the size of its
+	// variable or multiplier, are below nearRay times its margin. The weights keep a
+	// problem whose solution is merely large from passing for one without any.
+	nearRay = 1e-3
 	// divergence is the ratio of the objective to b at which rounding hides all of b.
 	divergence = 1e14
+	// lostObjective is the relative rounding error of the objective at which x counts
+	// as having run off along the kernel of Q.
+	lostObjective = 1e-3
 )
 
-// findRay looks for a ray in the iterate: y grows along one when the problem is
-// infeasible, and x when it is unbounded. A ray of x proves nothing without a feasible
-// point, so it may end the run as Diverged instead.
+// findRay looks for a ray in the iterate and the last step: y grows along one when the
+// problem is infeasible, and x when it is unbounded. A ray of x proves nothing without a
+// feasible point, so it may end the run as Diverged instead.
 func (m *method) findRay() model.Status {
 	if m.goal != nil {
 		return undecided
 	}
 	f := m.form
-	if m.nearFarkasRay() {
-		for _, y := range [][]float64{m.y, m.step.y} {
-			if m.proof = proveInfeasible(f.source, f.sourceMultipliers(y, 1)); m.proof != nil {
-				return model.Infeasible
-			}
-		}
+	if m.proof = m.farkasRay(); m.proof != nil {
+		return model.Infeasible
 	}
 	if m.nearImprovingRay() {
 		if m.proof = proveUnbounded(f.source, f.sourcePoint(m.x), f.sourceDirection(m.step.x)); m.proof != nil {
@@ -38,27 +39,70 @@ func (m *method) findRay() model.Status {
 			return model.Diverged
 		}
 	}
+	if m.objectiveNoise() > lostObjective {
+		return model.Diverged
+	}
 	return undecided
 }
 
-// nearFarkasRay reports whether yᵀb exceeds all yᵀAx within the bounds, but for small
-// entries of Aᵀy that press on absent bounds.
-func (m *method) nearFarkasRay() bool {
+// farkasRay returns the proof of infeasibility in y or its last step, or nil.
+func (m *method) farkasRay() *model.Result {
 	f := m.form
-	margin, leak := kernel.Dot(m.y, f.b), 0.0
-	for j, upper := range f.upper {
-		margin -= max(m.aty[j]*f.lower[j], m.aty[j]*upper)
+	margin, leak := m.farkasMargin(m.y, m.aty)
+	if leak < nearRay*margin {
+		if proof := proveInfeasible(f.source, f.sourceMultipliers(m.y, 1)); proof != nil {
+			return proof
+		}
 	}
-	for j := len(f.upper); j < len(f.lower); j++ {
-		margin -= m.aty[j] * f.lower[j]
-		leak = larger(leak, m.aty[j])
+	if !(leak < margin) {
+		return nil
 	}
-	return margin > 0 && larger(leak, largest(m.aty[len(f.lower):])) < nearRay*margin
+	// The step lacks the part of y that answers to the costs, so it may be nearer.
+	aty := m.rhs
+	for j := range aty {
+		index, value := f.a.Column(j)
+		aty[j] = sparseDot(index, value, m.step.y)
+	}
+	if margin, leak = m.farkasMargin(m.step.y, aty); leak < nearRay*margin {
+		return proveInfeasible(f.source, f.sourceMultipliers(m.step.y, 1))
+	}
+	return nil
 }
 
-// nearImprovingRay reports whether x is so large that b is negligible beside cᵀx.
+// farkasMargin returns by how much yᵀb exceeds all yᵀAx within the bounds, but for the
+// leak of the entries of Aᵀy that press on absent bounds.
+func (m *method) farkasMargin(y, aty []float64) (margin, leak float64) {
+	f := m.form
+	margin = kernel.Dot(y, f.b)
+	for j, upper := range f.upper {
+		margin -= max(aty[j]*f.lower[j], aty[j]*upper)
+	}
+	for j := len(f.upper); j < len(f.lower); j++ {
+		margin -= aty[j] * f.lower[j]
+		leak += (aty[j] + math.Abs(aty[j])) / 2 * (1 + m.t[j])
+	}
+	for j := len(f.lower); j < len(aty); j++ {
+		leak += math.Abs(aty[j]) * (1 + math.Abs(m.x[j]))
+	}
+	return margin, leak
+}
+
+// nearImprovingRay reports whether the last step lowers the cost, and nearly keeps
+// within the rows and bounds however far it is continued.
 func (m *method) nearImprovingRay() bool {
-	return m.linear < 0 && m.quadratic < -nearRay*m.linear && norm(m.form.b)+norm(m.primal)+1 < -nearRay*m.linear
+	f, d := m.form, m.step.x
+	margin := -kernel.Dot(f.c, d)
+	if !(margin > 0 && m.linear < 0 && m.quadratic < -nearRay*m.linear) {
+		return false
+	}
+	leak := 0.0
+	for j := range f.upper {
+		leak += math.Abs(d[j]) * (1 + m.z[j] + m.z[len(f.lower)+j])
+	}
+	for j := len(f.upper); j < len(f.lower); j++ {
+		leak += (math.Abs(d[j]) - d[j]) / 2 * (1 + m.z[j])
+	}
+	return leak < nearRay*margin && (1+norm(m.y))*(norm(f.b)+norm(m.primal)) < -nearRay*m.linear
 }
 
 // noiseLevels are the relative sizes below which the entries of a ray are tried as zeros.

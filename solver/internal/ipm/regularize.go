@@ -82,7 +82,7 @@ func (m *method) factor() bool {
 // the given size and whose multipliers have the given price. It is small beside the
 // residual, or else worth little beside the gap.
 func (m *method) allowance(residual []float64, size, price float64) float64 {
-	const roundoff, margin = 1e-16, 0.01
+	const margin = 0.01
 	harmless := min(m.gap/price, margin*size*min(1, m.gap/m.objectiveSize()))
 	return forcing*max(norm(residual), harmless) + roundoff*size
 }

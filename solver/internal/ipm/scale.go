@@ -3,8 +3,10 @@ package ipm
 import "math"
 
 const (
-	geometricPasses = 2
-	ruizPasses      = 1
+	geometricPasses, ruizPasses = 2, 1
+	// An entry below leastEntry of the largest in its line is noise, and must not set the
+	// scale. So is a root of Q's diagonal below leastCurvature of the largest.
+	leastEntry, leastCurvature = 1e-8, 1e-4
 )
 
 // equilibrate scales rows and columns so that the entries of A are near 1, and then
@@ -51,8 +53,7 @@ func (f *form) balance(column, least, most []float64, geometric bool) {
 		case most == 0:
 			return old
 		case geometric:
-			// An entry far below the others is noise, and must not set the scale.
-			return 1 / (most * math.Sqrt(max(least/most, 1e-8)))
+			return 1 / (most * math.Sqrt(max(least/most, leastEntry)))
 		default:
 			return math.Sqrt(old / most)
 		}
@@ -86,7 +87,7 @@ func (f *form) balance(column, least, most []float64, geometric bool) {
 			low, high = smaller(low, size), larger(high, size)
 		}
 		if j < len(f.diagonal) && f.diagonal[j] > 0 {
-			size := math.Sqrt(f.diagonal[j]) * curvatureScale
+			size := larger(leastCurvature, math.Sqrt(f.diagonal[j]*old*old)*curvatureScale) / old
 			low, high = smaller(low, size), larger(high, size)
 		}
 		column[j] = factor(old, low, high)

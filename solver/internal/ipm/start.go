@@ -11,8 +11,7 @@ import (
 // room tracks whether the start was large enough. An infeasible method converges fast
 // only from a point that dominates the solution, and creeps otherwise.
 type room struct {
-	// reach is the size beyond which a variable with one bound is pulled back. Without
-	// that pull, x runs off along any ray of zero cost.
+	// reach is the size beyond which a variable with one bound is not pushed further.
 	reach float64
 	// cramped counts the last iterations that took a short step and left the gap as it was.
 	cramped, restarts int

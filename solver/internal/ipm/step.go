@@ -11,8 +11,8 @@ type direction struct {
 	point
 	// target is the right side of z·dt + t·dz = target.
 	target []float64
-	// damping is added to the cost of each variable with one bound.
-	damping float64
+	// centre is the product t·z that the direction aims at.
+	centre float64
 	// primal and dual say how far t and z can move before an entry reaches zero.
 	primal, dual blocking
 	refinement   refinement
@@ -30,9 +30,9 @@ func (d *direction) lengths() (primal, dual float64) {
 
 const (
 	minSigma = 1e-6
-	// leastGap is the share of the tolerance below which the gap is not pushed. That
-	// would gain nothing, and make the residuals harder to remove.
-	leastGap = 1e-3
+	// Below leastGap times the tolerance, the gap falls only by the factor slowSigma.
+	// Haste would gain nothing, and make the residuals harder to remove.
+	leastGap, slowSigma = 1e-3, 0.1
 	// A predictor shorter than shortPredictor has its second-order term scaled down.
 	shortPredictor = 0.01
 
@@ -47,7 +47,7 @@ func (m *method) predict() {
 	for k, t := range m.t {
 		m.step.target[k] = -t * m.z[k]
 	}
-	m.step.damping = 0
+	m.step.centre = 0
 	m.newton(&m.step)
 }
 
@@ -61,12 +61,13 @@ func (m *method) correct() {
 	d := &m.step
 	primal, dual := d.lengths()
 	share := m.gapAfter(primal, dual) / m.gap
-	m.taken.Sigma = min(1, max(minSigma, share*share*share, leastGap*m.tolerance*m.objectiveSize()/m.gap))
+	floor := min(slowSigma, leastGap*m.tolerance*m.objectiveSize()/m.gap)
+	m.taken.Sigma = min(1, max(minSigma, floor, share*share*share))
 	centre, weight := m.taken.Sigma*m.mu, min(1, min(primal, dual)/shortPredictor)
 	for k, dt := range d.t {
 		d.target[k] += centre - weight*dt*d.z[k]
 	}
-	d.damping = centre / m.reach
+	d.centre = centre
 	m.newton(d)
 }
 
@@ -133,14 +134,18 @@ func (m *method) newton(d *direction) {
 }
 
 // formRightSide eliminates dt and dz from the dual equations.
+//
+// A variable with one bound also gets a small cost, which cancels the barrier's push
+// once it is beyond reach. Otherwise x would run off along any ray of zero cost.
 func (m *method) formRightSide(d *direction) {
-	target, damping, lowers := d.target, d.damping, len(m.form.lower)
+	target, boxes, lowers, near := d.target, len(m.form.upper), len(m.form.lower), 1/m.reach
 	rhs, dual, z, bound, inverse := m.rhs, m.dual, m.z[:len(target)], m.bound[:len(target)], m.inverseT[:len(target)]
-	for j, v := range target[:lowers] {
-		rhs[j] = (v-z[j]*bound[j])*inverse[j] - dual[j] - damping
+	for j := range boxes {
+		k := lowers + j
+		rhs[j] = (target[j]-z[j]*bound[j])*inverse[j] - (target[k]-z[k]*bound[k])*inverse[k] - dual[j]
 	}
-	for k := lowers; k < len(target); k++ {
-		rhs[k-lowers] -= (target[k]-z[k]*bound[k])*inverse[k] - damping
+	for j := boxes; j < lowers; j++ {
+		rhs[j] = (target[j]-z[j]*bound[j])*inverse[j] - dual[j] - d.centre*smaller(near, inverse[j])
 	}
 	for j := lowers; j < len(rhs); j++ {
 		rhs[j] = -dual[j]
