@@ -55,6 +55,11 @@ func (s *activity) span() interval {
 	return span
 }
 
+// bounds reports whether keeping the sum within total can bound any of its terms.
+func (s *activity) bounds(total interval) bool {
+	return total.upper < inf && s.infiniteLeast <= 1 || total.lower > -inf && s.infiniteMost <= 1
+}
+
 // implied returns the bounds that one of the terms must keep for the sum to lie
 // within total. Where that term dwarfs the others, whose sum is then lost in
 // rounding, it returns none.

@@ -77,7 +77,7 @@ func (p *presolver) tightenDuals(j int32) (changed bool) {
 	d := signOfDual(col.interval)
 	total := interval{col.cost - d.upper, col.cost - d.lower}
 	sum := p.dualActivity(j, 1)
-	if (total.upper == inf || sum.infiniteLeast > 1) && (total.lower == -inf || sum.infiniteMost > 1) {
+	if !sum.bounds(total) {
 		return false
 	}
 	for _, e := range p.column(j) {

@@ -45,6 +45,8 @@ func Reduce(c *run.Control, problem *model.QP) *Reduction {
 	p := newPresolver(c, problem)
 	size := p.size()
 	p.drain()
+	p.dropDominatedRows()
+	p.drain()
 	for p.running() {
 		before := p.lines
 		p.substituteFreeColumns()

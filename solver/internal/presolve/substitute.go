@@ -102,7 +102,7 @@ func (p *presolver) bindingBounds(j int32) interval {
 		}
 		at := p.entries[e]
 		sum := p.activityOf(at.row)
-		if sum.infiniteLeast > 1 && sum.infiniteMost > 1 {
+		if !sum.bounds(p.rows[at.row].interval) {
 			continue
 		}
 		implied := sum.implied(own.times(at.value), p.rows[at.row].interval).over(at.value)
