@@ -71,7 +71,7 @@ func programTraceFault(lp *model.LP, r *model.Result, iterates []model.Iterate) 
 			return "a pivot does not match its basis set"
 		}
 	}
-	if r.Method == "ipm" || iterates[len(iterates)-1].Phase != model.PhaseCleanup {
+	if r.Method == "ipm" {
 		return ""
 	}
 	last := iterates[len(iterates)-1]
@@ -85,6 +85,19 @@ func programTraceFault(lp *model.LP, r *model.Result, iterates []model.Iterate) 
 		return fmt.Sprintf("the last iterate is %+v, but the result has %v, the norm %v and the basis %v", last, r.Objective, programNorm(r.X), basis)
 	}
 	return ""
+}
+
+// The engine's last iterate is the optimum before postsolve, so it must agree with the result.
+func TestProgramTraceCoversPresolvedVariables(t *testing.T) {
+	for _, method := range []string{"dual-simplex", "primal-simplex", "ipm"} {
+		var trace programTrace
+		r := programSolve(t, programDense(20, 30), model.Options{Method: method}, &trace)
+		it := trace.iterates[len(trace.iterates)-2]
+		if math.Abs(it.XNorm-programNorm(r.X)) > 1e-4 || math.Abs(it.Objective-r.Objective) > 1e-4 || it.X != nil {
+			t.Errorf("%s: the engine ends at norm %v and objective %v, and the result has %v and %v",
+				method, it.XNorm, it.Objective, programNorm(r.X), r.Objective)
+		}
+	}
 }
 
 func TestProgramFullDetailHasTheUsersVariables(t *testing.T) {

@@ -1,7 +1,10 @@
 package program
 
 import (
+	"errors"
+
 	"github.com/optimd/optimd/solver/internal/ipm"
+	"github.com/optimd/optimd/solver/internal/ldl"
 	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/internal/simplex"
 	"github.com/optimd/optimd/solver/internal/verify"
@@ -23,7 +26,21 @@ func primalSimplex(c *run.Control, qp *model.QP, safe bool) (*model.Result, erro
 }
 
 func interiorPoint(c *run.Control, qp *model.QP, safe bool) (*model.Result, error) {
-	result, err := ipm.Solve(c, qp, ipm.Config{Safe: safe})
+	prepared, err := ipm.Prepare(c, qp, ipm.Config{Safe: safe})
+	switch {
+	case errors.Is(err, ldl.ErrInterrupted):
+		return &model.Result{Status: c.Status(), Method: InteriorName}, nil
+	case err != nil:
+		return nil, err
+	}
+	return solvePrepared(c, qp, prepared)
+}
+
+func solvePrepared(c *run.Control, qp *model.QP, prepared *ipm.Prepared) (*model.Result, error) {
+	if c.Iterations() > 0 && c.Allows() {
+		c.Count() // the step from the last engine's point to this one's start
+	}
+	result, err := prepared.Solve(c)
 	if err != nil {
 		return nil, err
 	}
