@@ -3,6 +3,7 @@ package solver_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -159,6 +160,23 @@ func TestNonlinearDependentAndSurplusEquations(t *testing.T) {
 		"no gradient at the root": {model: "minimize (b - 1)^4 + exp(a); a^2 = 0; start a = 0", objective: 1},
 		"inequalities":            {model: "a*b >= 4; a^2 + b^2 <= 9; sin(a) >= 0.5", global: true},
 	})
+}
+
+func TestNonlinearThousandsOfEquationsInTwoUnknowns(t *testing.T) {
+	var text strings.Builder
+	for i := range 5000 {
+		fmt.Fprintf(&text, "a*exp(%d/5000*b) = 2*exp(%d/5000)\n", i, i)
+	}
+	reserve := func(bytes int64) error {
+		if bytes > 1<<24 {
+			return errors.New("the factor is dense")
+		}
+		return nil
+	}
+	got := nonlinearSolve(t, nonlinearParse(t, text.String()), model.Options{Reserve: reserve})
+	if got.Status != model.Optimal || math.Abs(got.X[0]-2) > 1e-6 || math.Abs(got.X[1]-1) > 1e-6 {
+		t.Errorf("got %v at %v", got.Status, got.X)
+	}
 }
 
 func TestNonlinearQuadraticsThatAreNotConvex(t *testing.T) {

@@ -86,19 +86,19 @@ func (f *Factorization) tryPivot(d *dense, c, end int) {
 		f.skip(d)
 		return
 	}
-	if size < max(comfortable, f.Threshold)*column && coupling != 0 {
+	if size < max(comfortable, f.threshold)*column && coupling != 0 {
 		other := d.a[partner*(d.order+1)]
 		_, _, otherRest := d.survey(partner, c, d.done)
 		determinant, b := math.Abs(diagonal*other-coupling*coupling), math.Abs(coupling)
 		growth := max(math.Abs(other)*rest+b*otherRest, b*rest+size*otherRest) / determinant
-		if determinant >= b*b/2 && growth*f.Threshold <= 1 && growth*size < column {
+		if determinant >= b*b/2 && growth*f.threshold <= 1 && growth*size < column {
 			d.swap(d.done, min(c, partner))
 			d.swap(d.done+1, max(c, partner))
 			f.pivotTwo(d)
 			return
 		}
 	}
-	if size >= f.Threshold*column {
+	if size >= f.threshold*column {
 		d.swap(d.done, c)
 		f.pivotOne(d)
 	}

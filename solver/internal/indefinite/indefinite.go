@@ -31,6 +31,8 @@ type Factorization struct {
 	// Threshold, in (0, ½], bounds the entries of L by its reciprocal. A larger one is
 	// more stable and delays more pivots.
 	Threshold float64
+	// threshold is the one in force, which is lower where delays would crowd a front.
+	threshold float64
 
 	control *run.Control
 	lower   *model.Matrix
@@ -67,11 +69,36 @@ type complement struct {
 	rowsAt, valuesAt int
 }
 
+// errCrowded says that a front has many more delayed columns than rows to pair them with.
+// Such a matrix is singular, or nearly so, and its factor would be dense.
+var errCrowded = errors.New("too many delayed pivots")
+
 // Factor factors the matrix with these values, which must be finite. It gives up, and
 // leaves nothing to solve with, as soon as more than maxNegative eigenvalues are known to
-// be negative. The error is ErrInterrupted or that of a refused reservation.
+// be negative, and may do so with Inertia{Zero: 1} if many are zero. The error is
+// ErrInterrupted or that of a refused reservation.
 func (f *Factorization) Factor(values []float64, maxNegative int) (Inertia, error) {
 	f.equilibrate(values)
+	for f.threshold = f.Threshold; f.threshold > negligible; f.threshold /= 1e4 {
+		if inertia, err := f.factorFronts(values, maxNegative); !errors.Is(err, errCrowded) {
+			return inertia, err
+		}
+	}
+	return Inertia{Zero: 1}, nil
+}
+
+// Sharpen raises the threshold, and reports whether that can make the next factorisation
+// more stable than the last.
+func (f *Factorization) Sharpen() bool {
+	const safest = 0.1
+	if f.threshold < f.Threshold || f.Threshold >= safest {
+		return false
+	}
+	f.Threshold = min(safest, 100*f.Threshold)
+	return true
+}
+
+func (f *Factorization) factorFronts(values []float64, maxNegative int) (Inertia, error) {
 	f.l, f.rows, f.inverse, f.parts = f.l[:0], f.rows[:0], f.inverse[:0], f.parts[:0]
 	f.waiting, f.stack, f.inertia = f.waiting[:0], f.stack[:0], Inertia{}
 	for s := range int32(len(f.fronts) - 1) {
@@ -126,6 +153,9 @@ func (f *Factorization) assemble(s int32, values []float64) (dense, error) {
 		f.rows = append(f.rows, f.rows[child.rowsAt:child.rowsAt+int(child.delayed)]...)
 	}
 	delayed := len(f.rows) - rowsAt
+	if delayed > 100+3*(next.membersAt-node.membersAt) {
+		return dense{}, errCrowded
+	}
 	f.rows = append(f.rows, f.members[node.membersAt:next.membersAt]...)
 	n := len(f.rows) - rowsAt
 	if err := f.grow(&f.l, n*n); err != nil {

@@ -96,6 +96,20 @@ func TestARepeatedConstraintIsAZeroEigenvalue(t *testing.T) {
 	}
 }
 
+func TestManyWeakPivotsDoNotMakeADenseFront(t *testing.T) {
+	const n = 5000
+	for diagonal, want := range map[float64]Inertia{-1e-9: {Positive: 1, Negative: n}, 0: {Zero: 1}} {
+		rows, columns, values := []int32{0}, []int32{0}, []float64{1}
+		for i := int32(1); i <= n; i++ {
+			rows, columns, values = append(rows, i, i), append(columns, 0, i), append(values, 1, diagonal)
+		}
+		lower := model.NewMatrix(n+1, n+1, rows, columns, values)
+		if f, inertia := factor(t, &lower, DefaultThreshold); inertia != want || cap(f.l) > 100*n {
+			t.Errorf("diagonal %g: inertia %v with room for %d entries, want %v", diagonal, inertia, cap(f.l), want)
+		}
+	}
+}
+
 func TestAStoppedSolveInterruptsTheFactorisation(t *testing.T) {
 	lower, _ := randomMatrix(rand.New(rand.NewPCG(1, 1)), 50, 3)
 	ctx, cancel := context.WithCancel(context.Background())

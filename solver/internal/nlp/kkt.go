@@ -140,17 +140,6 @@ func (k *kkt) factor(p *problem, sigma []float64, deltaW, deltaC float64) (verdi
 	return fit, err
 }
 
-// sharpen makes later factorisations more stable, and reports whether it could.
-func (k *kkt) sharpen() bool {
-	const safest = 0.1
-	threshold := &k.factorization.Threshold
-	if *threshold >= safest {
-		return false
-	}
-	*threshold = min(safest, 100**threshold)
-	return true
-}
-
 // accuracy describes a solution by its residual r.
 type accuracy struct {
 	// relative is ‖r‖/‖rhs‖. backward is the largest |r_i|/(|K||x| + |rhs|)_i, which a

@@ -102,7 +102,7 @@ func (b *barrier) regularize(solve func() accuracy) (deltaW float64, ok bool, er
 		}
 		if verdict == fit {
 			quality := solve()
-			if quality.backward > unstable && b.kkt.sharpen() {
+			if quality.backward > unstable && b.kkt.factorization.Sharpen() {
 				continue
 			}
 			if quality.relative < meaningless {
