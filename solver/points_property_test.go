@@ -126,3 +126,39 @@ func TestPointsPlantedOptimum(t *testing.T) {
 		}
 	}
 }
+
+// However the sizes of a cloud, its place, an outlier and the target's distance differ,
+// the verifier accepts every claim, at any tolerance.
+func TestPointsExtremeProportions(t *testing.T) {
+	for seed := range 400 {
+		random := pointsRandom(uint64(1e6 + seed))
+		cloud, kind := pointsAwkward(random)
+		target := pointsTargetNear(random, cloud)
+		upTo := func(digits float64) float64 { return math.Pow(10, digits*random.Float64()) }
+		if seed%2 == 0 {
+			shift := upTo(17)
+			cloud.Coordinates, target = pointsMapped(cloud.Coordinates, 1, shift), pointsMapped(target, 1, shift)
+		}
+		if seed%5 == 0 {
+			cloud.At(random.IntN(cloud.Len()))[0] += upTo(16)
+		}
+		if seed%7 == 0 {
+			target[0] += upTo(30)
+		}
+		start, tolerance := []string{"first", "centroid", "added-centroid"}[seed%3], upTo(-16)/2
+		for _, problem := range []model.Problem{pointsBall(cloud), pointsNearest(cloud, target...)} {
+			for _, options := range []model.Options{
+				{}, {Tolerance: tolerance}, {Method: "wolfe"}, {Method: "wolfe", Tolerance: tolerance},
+				{Method: "mdm", Tolerance: tolerance}, pointsMDM(start, fmt.Sprint(100*tolerance)),
+			} {
+				if options.Method == "mdm" {
+					options.MaxIterations = 100
+				}
+				r := pointsSolve(t, problem, options, nil)
+				if r.Status == model.NumericalTrouble || !r.Feasible || r.Status != model.Optimal && options.Method != "mdm" {
+					t.Errorf("seed %d, %s, %v, %+v: %v %s", seed, kind, problem.Kind(), options, r.Status, r.Message)
+				}
+			}
+		}
+	}
+}

@@ -96,7 +96,7 @@ func (k *corral) rescore() {
 }
 
 // extent is the size of the part of the cloud that the corral works in.
-func (k *corral) extent() float64 { return max(slices.Max(k.norms), min(norm(k.y), k.reach)) }
+func (k *corral) extent() float64 { return max(kernel.Max(k.norms), min(norm(k.y), k.reach)) }
 
 // slack returns how far above the level a score must be to count. That is more than
 // the members' own scores differ, even where rounding keeps them from being level.
@@ -105,14 +105,14 @@ func (k *corral) slack() float64 { return max(k.allowance(), 2*k.spread()) }
 // allowance returns the tolerance as a difference of scores.
 func (k *corral) allowance() float64 { return k.tolerance * k.scoreSize(k.y, k.level, k.extent()) }
 
-func (k *corral) spread() float64 { return slices.Max(k.scores) - slices.Min(k.scores) }
+func (k *corral) spread() float64 { return kernel.Max(k.scores) - slices.Min(k.scores) }
 
 // noise returns the difference of scores that is a tie.
 func (k *corral) noise() float64 { return finest / 2 * k.scoreSize(k.y, k.level, k.extent()) }
 
 // within reports whether x is at the target, to the given tolerance.
 func (k *corral) within(tolerance float64) bool {
-	return !k.ball && norm(k.y) <= tolerance*slices.Max(k.norms)
+	return !k.ball && norm(k.y) <= tolerance*kernel.Max(k.norms)
 }
 
 // aim starts the minor cycles toward the minimum of Q on the affine hull. The step δ
@@ -135,13 +135,16 @@ func (k *corral) findDirection() []float64 {
 	return direction
 }
 
-// balance makes a direction sum to zero, whatever the errors of the factor.
+// balance makes a direction sum to zero, whatever the errors of the factor: the
+// heaviest member gives up what the others gain.
 func (k *corral) balance(direction []float64) {
+	heaviest := kernel.FirstAtLeast(k.weights, kernel.Max(k.weights))
+	direction[heaviest] = 0
 	sum := 0.0
 	for _, d := range direction {
 		sum += d
 	}
-	kernel.Axpy(-sum, k.weights, direction)
+	direction[heaviest] = -sum
 }
 
 // advance is a minor cycle. It moves the weights a share θ of the way to the affine
@@ -249,7 +252,7 @@ func (k *corral) state(top float64) state {
 }
 
 func (k *corral) result(status model.Status) *model.Result {
-	return k.cloud.result(status, k.members, k.weights, status == model.Optimal && k.within(finest))
+	return k.cloud.result(status, k.members, k.weights, status == model.Optimal && k.within(exact))
 }
 
 // progress ends a finite method that rounding has set going in circles. Near the end

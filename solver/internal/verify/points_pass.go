@@ -104,7 +104,7 @@ const (
 	blurredDistance = 1e-3
 	// normalWork caps the multiplications spent on a face's normal, and normalPasses
 	// the points by which the face may grow.
-	normalWork, normalPasses = 2e10, 12
+	normalWork, normalPasses = 4e9, 12
 )
 
 // gapAlongNormal bounds the gap for a target so near the hull that the unit vector
