@@ -79,7 +79,7 @@ func (b *buckets) remove(item int32) {
 // Dense elimination takes over once the active submatrix is this full, unless it
 // is too small for that to pay.
 const (
-	denseShare   = 0.5
+	denseShare   = 0.35
 	denseMinRows = 24
 )
 

@@ -123,7 +123,7 @@ func (f *Factor) backward(t *triangle, out *Vector) {
 
 func (f *Factor) newSweep(t *triangle, out *Vector) sweep {
 	return sweep{
-		lines: t.lines[:f.slots], entries: t.entries, work: f.work, marks: f.marks[:(f.slots+63)/64],
+		lines: t.lines[:f.slots], entries: t.entries, empty: t.empty, work: f.work, marks: f.marks[:(f.slots+63)/64],
 		index: out.Index[:f.slots], value: out.Value[:f.slots],
 	}
 }

@@ -10,6 +10,7 @@ import (
 type sweep struct {
 	lines   []line
 	entries []entry
+	empty   int // how many of the first lines are known to be empty
 	work    []Pair
 	marks   []uint64
 	// The first count places of index and value hold the result so far.

@@ -38,7 +38,7 @@
 	VCMPPD $0x1e, X13, X1, X1; \
 	VTESTPD X1, X1
 
-// EMIT adds the slot to the result, and turns SI and DI into addresses.
+// EMIT adds the slot to the result, negates X0, and turns SI and DI into addresses.
 #define EMIT \
 	MOVQ BX, AX; \
 	SHRQ $4, AX; \
@@ -46,20 +46,20 @@
 	INCQ R14; \
 	VMOVUPD X0, (R13); \
 	ADDQ $16, R13; \
+	VSUBPD X0, X12, X0; \
 	SHLQ $4, SI; \
 	SHLQ $4, DI; \
 	ADDQ R9, SI; \
 	ADDQ R9, DI
 
-// SUBTRACT takes X0 times the entry at offset from work, and leaves its index in AX.
-#define SUBTRACT(offset) \
-	MOVL (offset+entry_index)(SI), AX; \
-	VMOVDDUP (offset+entry_value)(SI), X1; \
+// APPLY adds X0 times the entry at SI to work, and leaves its index in AX.
+#define APPLY \
+	MOVL entry_index(SI), AX; \
+	VMOVDDUP entry_value(SI), X1; \
 	LEAQ (AX)(AX*1), CX; \
 	VMULPD X0, X1, X1; \
-	VMOVUPD (R10)(CX*8), X2; \
-	VSUBPD X1, X2, X2; \
-	VMOVUPD X2, (R10)(CX*8)
+	VADDPD (R10)(CX*8), X1, X1; \
+	VMOVUPD X1, (R10)(CX*8)
 
 #define MARK \
 	XORL CX, CX; \
@@ -117,7 +117,7 @@ slot:
 	JEQ  next
 
 entry:
-	SUBTRACT(0)
+	APPLY
 	MARK
 	ADDQ $16, SI
 	CMPQ SI, DI
@@ -183,7 +183,7 @@ word:
 	JEQ  word
 
 entry:
-	SUBTRACT(0)
+	APPLY
 	MARK
 	ADDQ $16, SI
 	CMPQ SI, DI
@@ -228,7 +228,7 @@ next:
 	JEQ  next
 
 entry:
-	SUBTRACT(0)
+	APPLY
 	ADDQ $16, SI
 	CMPQ SI, DI
 	JNE  entry
@@ -249,10 +249,14 @@ TEXT ·backwardAllAVX2(SB), NOSPLIT, $0-16
 	MOVQ from+8(FP), BX
 	INCQ BX
 	SHLQ $4, BX
+	MOVQ s+0(FP), AX
+	MOVQ sweep_empty(AX), DX
+	SHLQ $4, DX
 
 next:
 	SUBQ $16, BX
-	JL   done
+	CMPQ BX, DX
+	JLT  empty
 	VMOVUPD (R10)(BX*1), X0
 	VPTEST X14, X0
 	JZ   next
@@ -265,11 +269,34 @@ next:
 	JEQ  next
 
 entry:
-	SUBTRACT(0)
+	APPLY
 	ADDQ $16, SI
 	CMPQ SI, DI
 	JNE  entry
 	JMP  next
+
+// The lines that remain are empty, so their slots need no branch.
+empty:
+	SARQ $4, BX
+	JS   done
+	MOVQ BX, DX
+	SHLQ $4, BX
+	XORL CX, CX
+	MOVQ s+0(FP), AX
+	MOVQ sweep_value(AX), SI
+
+plain:
+	VMOVUPD (R10)(BX*1), X0
+	VMOVUPD X12, (R10)(BX*1)
+	SCALE
+	SETNE CX
+	MOVL DX, (R12)(R14*4)
+	LEAQ (R14)(R14*1), AX
+	VMOVUPD X0, (SI)(AX*8)
+	ADDQ CX, R14
+	SUBQ $16, BX
+	DECQ DX
+	JGE  plain
 
 done:
 	END

@@ -19,6 +19,8 @@ type line struct {
 type triangle struct {
 	lines   []line
 	entries []entry
+	// empty counts the first lines that have no entries, in a triangle whose lines stay.
+	empty int
 	// limit is where the room of each line ends, in a triangle whose lines grow.
 	limit []int32
 }
@@ -80,6 +82,13 @@ func (t *triangle) transposeOf(source *triangle, m int, spare int32, count []int
 	}
 }
 
+func (t *triangle) countEmpty(m int) {
+	t.empty = 0
+	for t.empty < m && t.lines[t.empty].start == t.lines[t.empty].end {
+		t.empty++
+	}
+}
+
 // assemble writes both factors in the order of the slots. Those below triangular
 // were singletons, whose entries are the matrix's own; those from there to
 // independent came from the nucleus; the rest are slacks.
@@ -137,5 +146,7 @@ func (f *Factor) assemble(triangular, independent int) {
 	f.uColumns.entries, f.lColumns.entries = upper[:u], lower[:l]
 	f.uRows.transposeOf(&f.uColumns, f.m, 2, f.rowCount)
 	f.lRows.transposeOf(&f.lColumns, f.m, 0, f.rowCount)
+	f.uColumns.countEmpty(f.m)
+	f.lRows.countEmpty(f.m)
 	f.effort += 10*f.m + 8*int(u+l)
 }

@@ -204,12 +204,7 @@ func (s *solver) exchange(slot, entering int32, x, pivot float64) int32 {
 	s.basic = append(s.basic, entering)
 	s.values[opened] = basicValue{x, s.lower[entering], s.upper[entering], 1}
 	s.slotOf[entering], s.move[entering], s.d[entering] = opened, 0, 0
-	if !s.fixed(entering) {
-		s.nonbasic.remove(&s.a, entering)
-	}
-	if !s.fixed(leaving) {
-		s.nonbasic.add(&s.a, leaving)
-	}
+	s.nonbasic.exchange(s, entering, leaving)
 	return opened
 }
 

@@ -30,6 +30,18 @@ func scanRowAVX512(found *int32, alpha, d *float64, move *uint8, from, to int, t
 //go:noescape
 func scanRowAVX2(found *int32, alpha, d *float64, move *uint8, from, to int, tolerance, reach float64) int
 
+//go:noescape
+func drainAVX2(d, alpha []float64, step float64)
+
+func drain(d, alpha []float64, step float64) {
+	whole := 0
+	if hasAVX2 {
+		whole = len(alpha) &^ 7
+		drainAVX2(d[:whole], alpha, step)
+	}
+	drainGo(d[whole:], alpha[whole:], step)
+}
+
 func largestKey(keys []uint32) uint32 {
 	if hasAVX2 {
 		return largestKeyAVX2(keys)

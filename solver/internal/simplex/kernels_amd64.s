@@ -148,6 +148,35 @@ loop:
 done:
 	RET
 
+// func drainAVX2(d, alpha []float64, step float64)
+// The length of d is a multiple of 8.
+TEXT ·drainAVX2(SB), NOSPLIT, $0-56
+	MOVQ d_base+0(FP), DI
+	MOVQ d_len+8(FP), CX
+	MOVQ alpha_base+24(FP), SI
+	VBROADCASTSD step+48(FP), Y0
+	VPXOR Y5, Y5, Y5
+	VSUBPD Y0, Y5, Y0
+	JMP  test
+
+loop:
+	VMULPD (SI), Y0, Y1
+	VMULPD 32(SI), Y0, Y2
+	VADDPD (DI), Y1, Y1
+	VADDPD 32(DI), Y2, Y2
+	VMOVUPD Y1, (DI)
+	VMOVUPD Y2, 32(DI)
+	VMOVUPD Y5, (SI)
+	VMOVUPD Y5, 32(SI)
+	ADDQ $64, SI
+	ADDQ $64, DI
+
+test:
+	SUBQ $8, CX
+	JGE  loop
+	VZEROUPPER
+	RET
+
 DATA lanes<>+0(SB)/8, $0x0000000100000000
 DATA lanes<>+8(SB)/8, $0x0000000300000002
 DATA lanes<>+16(SB)/8, $0x0000000500000004

@@ -17,3 +17,5 @@ func (s *solver) updateRows(step, square, cross float64) { s.updateRowsGo(step, 
 func (s *solver) scanRow(found []int32, from, to int, tolerance, reach float64) int {
 	return s.scanRowGo(found, from, to, tolerance, reach)
 }
+
+func drain(d, alpha []float64, step float64) { drainGo(d, alpha, step) }

@@ -1,35 +1,63 @@
 package simplex
 
 import (
-	"github.com/optimd/optimd/solver/internal/kernel"
 	"github.com/optimd/optimd/solver/internal/lu"
 	"github.com/optimd/optimd/solver/model"
 )
 
 // rowCopy stores by rows the columns that can enter the basis: those that are
 // neither basic nor fixed. Each row has room for all its entries.
+//
+// In a wide problem the basic columns are too few to be worth taking out, so they stay.
+// Their entries in a pivot row are then ignored, because they have no move.
 type rowCopy struct {
 	start, end []int32
 	column     []int32
 	value      []float64
-	// source and place map an entry to its position in the matrix, and back.
+	// source and place map an entry to its position in the matrix, and back. They are
+	// empty in a wide problem.
 	source, place []int32
 }
 
+// wideRatio is the number of columns for each row from which a problem is wide.
+const wideRatio = 6
+
 func (r *rowCopy) build(s *solver) {
-	clear(r.end)
-	for _, i := range s.a.Index {
-		r.end[i]++
+	end, a := r.end, &s.a
+	clear(end)
+	for _, i := range a.Index {
+		end[i]++
 	}
 	var next int32
-	for i, count := range r.end {
-		r.start[i], r.end[i] = next, next
+	for i, count := range end {
+		r.start[i], end[i] = next, next
 		next += count
 	}
-	for j, slot := range s.slotOf {
-		if slot == none && !s.fixed(int32(j)) {
-			r.add(&s.a, int32(j))
+	for k, slot := range s.slotOf {
+		switch j := int32(k); {
+		case s.fixed(j):
+		case len(r.place) == 0:
+			index, value := a.Column(k)
+			for p, i := range index {
+				r.column[end[i]], r.value[end[i]] = j, value[p]
+				end[i]++
+			}
+		case slot == none:
+			r.add(a, j)
 		}
+	}
+}
+
+// exchange follows a change of basis.
+func (r *rowCopy) exchange(s *solver, entering, leaving int32) {
+	if len(r.place) == 0 {
+		return
+	}
+	if !s.fixed(entering) {
+		r.remove(&s.a, entering)
+	}
+	if !s.fixed(leaving) {
+		r.add(&s.a, leaving)
 	}
 }
 
@@ -63,7 +91,7 @@ type pivotRow struct {
 
 // denseRowShare is the work of forming a row, as a share of its length, from which it
 // counts as dense.
-const denseRowShare = 0.1
+const denseRowShare = 0.15
 
 // price forms the pivot row sign·ρᵀN from ρ in s.row.
 func (s *solver) price(sign float64) {
@@ -136,13 +164,20 @@ func (p *pivotRow) list() {
 // subtractFrom takes step times the row from d, and clears the row.
 func (p *pivotRow) subtractFrom(d []float64, step float64) {
 	if p.dense {
-		kernel.Axpy(-step, p.alpha, d)
-		clear(p.alpha)
+		drain(d, p.alpha, step)
 		return
 	}
 	alpha := p.alpha
 	for _, j := range p.index {
 		d[j] -= step * alpha[j]
+		alpha[j] = 0
+	}
+}
+
+// drainGo takes step times alpha from d, and clears alpha.
+func drainGo(d, alpha []float64, step float64) {
+	for j, a := range alpha {
+		d[j] -= float64(step * a)
 		alpha[j] = 0
 	}
 }

@@ -113,6 +113,12 @@ func (s *solver) accurate() bool {
 			return false
 		}
 	}
+	// The unit of cost is 1, unless all costs are smaller.
+	var unit float64
+	for _, c := range s.lp.Cost {
+		unit = larger(unit, math.Abs(c))
+	}
+	unit = min(unit, 1) * math.Abs(s.costScale)
 	// gap estimates what the objective could still gain.
 	var gap, objective float64
 	for j, move := range s.move {
@@ -121,14 +127,14 @@ func (s *solver) accurate() bool {
 		if violation == 0 {
 			continue
 		}
-		if violation > allowed*(s.scale[j]*math.Abs(s.costScale)+math.Abs(s.trueCost[j])) {
+		if violation > allowed*(s.scale[j]*unit+math.Abs(s.trueCost[j])) {
 			return false
 		}
 		if s.boxed(int32(j)) && violation > tightestTolerance {
 			gap += violation * (s.upper[j] - s.lower[j])
 		}
 	}
-	return gap <= feasibilityTolerance*(math.Abs(s.costScale)+math.Abs(objective))
+	return gap <= feasibilityTolerance*(unit+math.Abs(objective))
 }
 
 // tighten lowers the tolerances, and reports whether there was room to.

@@ -89,7 +89,7 @@ type solver struct {
 func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 	m, n := lp.Rows.Len(), lp.Variables.Len()
 	total, entries := n+m, len(lp.A.Index)+m
-	updates := min(4+2*m, 40+m/4, 2000)
+	updates := min(4+2*m, 40+m/3, 2000)
 	tolerance := min(c.Tolerance(feasibilityTolerance), feasibilityTolerance)
 	if cfg.Safe {
 		updates, tolerance = min(updates, 30), tolerance/100
@@ -98,21 +98,26 @@ func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 	tolerance = max(tolerance, tightestTolerance)
 	s := &solver{control: c, lp: lp, config: cfg, m: m, n: n, primalTolerance: tolerance, dualTolerance: tolerance}
 
-	floats := make([]float64, 11*total+2*entries)
+	// Arrays by variable start on cache lines, for the vector loops.
+	stride := (total + 7) &^ 7
+	floats := make([]float64, 11*stride+2*entries)
 	for _, v := range [...]*[]float64{
 		&s.scale, &s.trueCost, &s.trueLower, &s.trueUpper, &s.cost, &s.lower, &s.upper, &s.x, &s.d, &s.weight, &s.pivotRow.alpha,
 	} {
-		*v = lu.Carve(&floats, total)
+		*v = lu.Carve(&floats, stride)[:total:total]
 	}
-	found := min(total, scanLength) + 8
-	ints := make([]int32, 3*total+4*entries+4*slots+3*m+2+found)
+	found, mapped := min(total, scanLength)+8, entries
+	if n >= wideRatio*m {
+		mapped = 0
+	}
+	ints := make([]int32, 3*total+2*entries+2*mapped+4*slots+3*m+2+found)
 	s.a = model.Matrix{
 		Rows: m, Columns: total,
 		Start: lu.Carve(&ints, total+1), Index: lu.Carve(&ints, entries), Value: lu.Carve(&floats, entries),
 	}
 	s.nonbasic = rowCopy{
 		start: lu.Carve(&ints, m), end: lu.Carve(&ints, m), column: lu.Carve(&ints, entries), value: floats,
-		source: lu.Carve(&ints, entries), place: lu.Carve(&ints, entries),
+		source: lu.Carve(&ints, mapped), place: lu.Carve(&ints, mapped),
 	}
 	s.slotOf, s.pivotRow.index = lu.Carve(&ints, total), lu.Carve(&ints, total+1)
 	s.found = lu.Carve(&ints, found)
