@@ -148,6 +148,21 @@ func TestClassicalFailuresAreHonest(t *testing.T) {
 	}
 }
 
+func TestClassicalMethodsClaimNoOptimumWhereThereIsNone(t *testing.T) {
+	for _, source := range []string{
+		"minimize log(a); 0 <= a <= 1", "minimize log(a); r: a >= 0; start a = 1", "minimize a^3; start a = 1",
+		"minimize a*b; start a = 1, b = 1", "maximize sqrt(a); a >= 1",
+	} {
+		for _, variant := range classicalAll {
+			options := classicalOptions(variant)
+			options.MaxIterations = 500
+			if r, err := solver.Solve(t.Context(), classicalModel(t, source), options, nil); err == nil && r.Status == model.Optimal {
+				t.Errorf("%s on %q: optimal at %g", variant, source, r.X)
+			}
+		}
+	}
+}
+
 func TestClassicalInputErrorsNameTheCause(t *testing.T) {
 	for _, c := range []struct{ variant, source, want string }{
 		{"gradient", classicalL1, "gradient needs a problem without constraints or bounds; methods for this LP problem: "},
@@ -217,6 +232,26 @@ func TestClassicalLimitsAndObservers(t *testing.T) {
 		options.MaxIterations, options.TimeLimit = 0, time.Nanosecond
 		if r, _ := classicalWatch(t, source, options); r.Status != model.TimeLimit {
 			t.Errorf("%s: %v, want the time limit", variant, r.Status)
+		}
+	}
+}
+
+func TestClassicalTracesHaveOneIteratePerIteration(t *testing.T) {
+	for _, source := range []string{
+		classicalL2, "minimize -a; a - b >= 1; a, b >= 0", classicalDisc + "; r: (x - 1)^2 + y^2 <= 0.25",
+		classicalCurved + "; start x = 1, y = 3, z = 1", "minimize a; a^2 + b^2 <= 1; a + b >= 3", "minimize exp(x) - 2 x",
+	} {
+		for _, variant := range classicalAll {
+			if classicalSolve(t, classicalModel(t, source), variant) == nil {
+				continue
+			}
+			r, trace := classicalWatch(t, source, classicalOptions(variant))
+			for k, it := range trace {
+				if it.Iteration != int64(k) || int64(len(trace)) != r.Iterations+1 {
+					t.Errorf("%s on %q: iterate %d of %d has the number %d of %d", variant, source, k, len(trace), it.Iteration, r.Iterations)
+					break
+				}
+			}
 		}
 	}
 }

@@ -95,6 +95,9 @@ func (b *logBarrier) followPath(shrink float64, report func(step, decrement floa
 	p := b.p
 	progress := p.NewProgress(int64(smooth.SecondOrder / min(1, 2*(1-shrink))))
 	for step, moved, polished := 0.0, true, 0; ; {
+		if enough() {
+			return model.Optimal
+		}
 		if !b.factor() {
 			return model.Stalled
 		}
@@ -103,7 +106,7 @@ func (b *logBarrier) followPath(shrink float64, report func(step, decrement floa
 			report(step, decrement)
 		}
 		excess := b.gap() / (p.Epsilon * (1 + math.Abs(b.At.F)))
-		if enough() || excess <= 1 && b.system.Shift == 0 && p.Residual(b.At, b.y) <= p.Epsilon {
+		if excess <= 1 && b.system.Shift == 0 && p.Residual(b.At, b.y) <= p.Epsilon {
 			return model.Optimal
 		}
 		if !progress.Continues(b.At, b.mu) {

@@ -284,6 +284,9 @@ func (e *embedding) result() *model.Result {
 
 // report must be called only if the solve is watched.
 func (e *embedding) report(step float64, detail model.Detail) {
+	if step == 0 && e.phase == model.PhaseFeasibility {
+		return // the second run starts at an iteration that has had its iterate
+	}
 	r := e.optimum()
 	r.Status = model.Stalled
 	_ = verify.Result(e.form.lp, r, 0) // it claims nothing, so this only measures

@@ -40,6 +40,10 @@ func Tableau(c *run.Control, problem model.Problem) (*model.Result, error) {
 		if t.infeasibility() > 0 && verify.Result(t.lp, proof, 0) == nil {
 			return proof, nil
 		}
+		if !c.Allows() {
+			return t.result(c.Status()), nil
+		}
+		c.Count() // the new objective gives a new tableau
 	}
 	t.setPhase(model.PhaseMain)
 	return t.result(t.run()), nil

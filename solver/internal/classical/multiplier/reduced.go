@@ -36,7 +36,9 @@ func ReducedGradient(p *smooth.Problem) *model.Result {
 	if p.Violation(at) > restored {
 		var status model.Status
 		at, status = p.SolveEquations(at, restored, func(at *smooth.Point, step, _ float64) {
-			p.Report(at, nil, model.Iterate{Phase: model.PhaseFeasibility, Step: step})
+			if p.Violation(at) > restored { // else it is the first iterate of the main phase
+				p.Report(at, nil, model.Iterate{Phase: model.PhaseFeasibility, Step: step})
+			}
 		})
 		if status != model.Optimal {
 			return p.Conclude(status, at, nil)

@@ -109,7 +109,31 @@ func (p *Problem) settle(at *Point, y []float64) (model.Status, *Point, []float6
 
 func (p *Problem) passes(form model.Problem, at *Point, y []float64) bool {
 	r := p.result(model.Optimal, at, y)
-	return verify.Result(form, r, p.C.Accepted()) == nil && !p.swamped(at, r)
+	return verify.Result(form, r, p.C.Accepted()) == nil && !p.swamped(at, r) && !p.nearPole(at, r)
+}
+
+// nearPole reports whether f could still fall by much on the short way to a bound. Beside
+// its own steep slope that gain looks small, as for log x just above 0.
+func (p *Problem) nearPole(at *Point, r *model.Result) bool {
+	for k, dual := range slices.Concat(r.ReducedCosts, r.RowDuals) {
+		slack := p.slack(at, k, dual)
+		if 0 < slack && slack < near && math.Abs(dual)*slack > 1e3*r.Residuals.Tolerance*(1+math.Abs(at.F)) {
+			return true
+		}
+	}
+	return false
+}
+
+// slack returns the distance of variable or row k to the bound that a user's dual presses on.
+func (p *Problem) slack(at *Point, k int, dual float64) float64 {
+	switch {
+	case p.IsEquation(k):
+		return 0
+	case p.sense*dual < 0:
+		return p.Upper[k] - at.Values[k]
+	default:
+		return at.Values[k] - p.Lower[k]
+	}
 }
 
 // swamped reports whether large multipliers that cancel each other, as those of dependent
@@ -126,11 +150,7 @@ func (p *Problem) swamped(at *Point, r *model.Result) bool {
 	}
 	unbalanced := Rounding * terms
 	for j, cost := range r.ReducedCosts {
-		slack := at.X[j] - p.Lower[j]
-		if p.sense*cost < 0 {
-			slack = p.Upper[j] - at.X[j]
-		}
-		if slack > near*(1+math.Abs(at.X[j])) {
+		if p.slack(at, j, cost) > near*(1+math.Abs(at.X[j])) {
 			unbalanced = max(unbalanced, math.Abs(cost))
 		}
 	}

@@ -270,8 +270,11 @@ func (p *Problem) Violation(at *Point) float64 {
 }
 
 // Report completes it with what the point and the multipliers, which may be nil, tell,
-// and shows it. It must be called only if the solve is watched.
+// and shows it, unless this iteration has had its iterate. The solve must be watched.
 func (p *Problem) Report(at *Point, y []float64, it model.Iterate) {
+	if p.iterate.Phase != 0 && p.iterate.Iteration == p.C.Iterations() {
+		return
+	}
 	it.Objective, it.XNorm, it.PrimalInfeasibility = p.sense*at.F, Norm(at.X), p.Violation(at)
 	if p.C.FullDetail() {
 		it.X = at.X
