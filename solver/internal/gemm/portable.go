@@ -1,5 +1,7 @@
 package gemm
 
+import "unsafe"
+
 // packRightGo copies rows ≤ tileColumns rows of B·diag(d), padded with zeros.
 func packRightGo(rows int, b []float64, stride int, d, to []float64) {
 	for l, factor := range d {
@@ -23,10 +25,11 @@ func packLeftGo(rows, depth int, a []float64, stride int, to []float64) {
 // tileGo subtracts a strip of A times a packed strip of B from a tile of C, or
 // from zero unless keep is set.
 func tileGo(rows, columns, depth int, a []float64, strideA int, b, c []float64, strideC int, keep bool) {
+	strip := unsafe.Slice((*[tileColumns]float64)(b), len(b)/tileColumns)[:depth]
 	for i := range rows {
 		var s0, s1, s2, s3, s4, s5, s6, s7 float64
-		for l := range depth {
-			v, w := a[i+l*strideA], (*[tileColumns]float64)(b[l*tileColumns:])
+		for l := range strip {
+			v, w := a[i+l*strideA], &strip[l]
 			s0, s1, s2, s3 = s0-v*w[0], s1-v*w[1], s2-v*w[2], s3-v*w[3]
 			s4, s5, s6, s7 = s4-v*w[4], s5-v*w[5], s6-v*w[6], s7-v*w[7]
 		}

@@ -219,9 +219,13 @@ func (r *reduction) appendProductPattern(c *run.Control, f *form) error {
 		if err := r.grow(c, int(m-i)); err != nil {
 			return err
 		}
+		full := len(r.lower.Index) + int(m-i)
 		r.lower.Index = append(r.lower.Index, k+i)
 		index := r.lower.Index
 		for _, t := range r.terms[r.termsAt[i]:r.termsAt[i+1]] {
+			if len(index) == full {
+				break
+			}
 			for _, below := range f.a.Index[t.at+1 : f.a.Start[t.column+1]] {
 				if seen[below] <= i {
 					seen[below], index = i+1, append(index, k+below)

@@ -78,7 +78,7 @@ func (m *method) start() bool {
 	} else {
 		m.shiftInside(1)
 	}
-	return true
+	return !m.control.Interrupted()
 }
 
 // shiftInside adds to t and z what makes them positive and their products similar.

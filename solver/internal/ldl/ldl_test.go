@@ -88,6 +88,30 @@ func TestSolveInvertsTheDenseProduct(t *testing.T) {
 	}
 }
 
+func TestManyThinColumnsOnOneDenseBlock(t *testing.T) {
+	const thin, block = 500, 40
+	random := rand.New(rand.NewPCG(8, 8))
+	var rows, columns []int32
+	var values []float64
+	signs := slices.Repeat([]int8{1}, thin+block)
+	for j := range int32(thin + block) {
+		if j >= thin {
+			signs[j] = -1
+		}
+		rows, columns, values = append(rows, j), append(columns, j), append(values, float64(signs[j])*(1+random.Float64()))
+		for i := int32(thin); j < thin && i < thin+block; i++ {
+			if j%2 == 0 || random.IntN(5) > 0 {
+				rows, columns, values = append(rows, i), append(columns, j), append(values, random.NormFloat64())
+			}
+		}
+	}
+	lower := model.NewMatrix(thin+block, thin+block, rows, columns, values)
+	f, _ := factored(t, control(model.Options{}), &lower, Pivoting{Signs: signs})
+	if residual := f.Refine(lower.Value, normals(random, thin+block), make([]float64, thin+block), 0); !(residual < 1e-11) {
+		t.Errorf("the residual is %g", residual)
+	}
+}
+
 func TestInertiaCountsEigenvalues(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for trial := range 60 {

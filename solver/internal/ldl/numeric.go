@@ -12,6 +12,8 @@ const (
 	// chunkRows is how many rows of an update are formed before they are scattered.
 	// It is at least maxWidth, so that the first chunk holds the whole triangle.
 	chunkRows = 192
+	// batchWidth is how many thin columns are gathered into one product.
+	batchWidth = 48
 	// thinWork is the number of multiplications below which plain loops beat a kernel.
 	thinWork = 48
 )
@@ -29,6 +31,9 @@ type worker struct {
 	// so for the rows of the current update.
 	position, relative []int32
 	product            []float64
+	// batch holds thin updates that are spread out to the rows of the current panel, to
+	// be applied as one product. batchPivots holds their pivots.
+	batch, batchPivots []float64
 	// mass holds the mass of each pivot of the current panel.
 	mass [maxWidth]float64
 }
@@ -36,7 +41,9 @@ type worker struct {
 func newWorker(f *Factorization) *worker {
 	n := len(f.order)
 	places := make([]int32, n+f.tallest)
+	batch := min(batchWidth, f.widest)
 	return &worker{
+		batch: make([]float64, batch*f.tallest), batchPivots: make([]float64, 0, batch),
 		Factorization: f, multiplier: gemm.NewMultiplier(f.widest, f.widest),
 		position: places[:n], relative: places[n:], product: make([]float64, min(chunkRows, f.tallest)*f.widest),
 	}
@@ -44,6 +51,7 @@ func newWorker(f *Factorization) *worker {
 
 // factorPanels computes a range of panels. It returns false if it is interrupted.
 func (w *worker) factorPanels(from, to int32) bool {
+	w.batchPivots = w.batchPivots[:0]
 	for s := from; s < to; s++ {
 		if s%64 == 0 && w.control.Interrupted() {
 			return false
@@ -62,6 +70,7 @@ func (w *worker) factorPanels(from, to int32) bool {
 			}
 			w.applyUpdate(p, block, u)
 		}
+		w.flushBatch(p, block)
 		w.factorBlock(p, block)
 	}
 	if !w.alone {
@@ -98,6 +107,12 @@ func (w *worker) applyUpdate(target *panel, block []float64, u update) {
 	for i, row := range rows {
 		relative[i] = w.position[row]
 	}
+	top := int(relative[0])
+	inPlace := int(relative[m-1]) == top+m-1
+	if m*n >= thinWork && len(d) < cap(w.batchPivots) && batchPays(target, m, n, len(d), inPlace) {
+		w.addToBatch(target, block, relative, l, stride, d)
+		return
+	}
 	if len(d) == 1 || m*n*len(d) < thinWork {
 		for k, pivot := range d {
 			w.subtractRankOne(block, height, relative, n, l[k*stride:][:m], pivot)
@@ -106,7 +121,7 @@ func (w *worker) applyUpdate(target *panel, block []float64, u update) {
 	}
 
 	w.multiplier.Load(n, l, stride, d)
-	if top := int(relative[0]); int(relative[m-1]) == top+m-1 {
+	if inPlace {
 		w.subtractInPlace(block, height, top, m, n, l, stride)
 		return
 	}
@@ -121,6 +136,49 @@ func (w *worker) applyUpdate(target *panel, block []float64, u update) {
 			}
 			scatter(block[int(column)*height:][:height], places, part, 1)
 		}
+	}
+}
+
+// Rough costs in nanoseconds of the parts of an update, for each entry.
+const costOfSpreading, costOfClearing, costOfUpdating = 0.5, 0.2, 0.15
+
+// batchPays reports whether an m×n update of the given depth is better padded with zeros
+// to the whole target, which spares it the scattering and the passes of its own.
+func batchPays(target *panel, m, n, depth int, inPlace bool) bool {
+	k, perEntry := float64(depth), costOfScatteredEntry
+	if inPlace && depth > 1 {
+		perEntry = costOfUpdating
+	}
+	padded := float64(target.height) * (costOfClearing + costOfDenseFlop*float64(target.width+blockWidth))
+	return k*(padded+costOfSpreading*float64(m)) < float64(m*n)*(perEntry+costOfDenseFlop*k)
+}
+
+func (w *worker) addToBatch(target *panel, block []float64, relative []int32, l []float64, stride int, d []float64) {
+	height := int(target.height)
+	for k, pivot := range d {
+		if len(w.batchPivots) == cap(w.batchPivots) {
+			w.flushBatch(target, block)
+		}
+		column := w.batch[len(w.batchPivots)*height:][:height]
+		w.batchPivots = append(w.batchPivots, pivot)
+		values := l[k*stride:][:len(relative)]
+		if len(values) == height {
+			copy(column, values)
+			continue
+		}
+		clear(column)
+		for i, place := range relative {
+			column[place] = values[i]
+		}
+	}
+}
+
+func (w *worker) flushBatch(target *panel, block []float64) {
+	if len(w.batchPivots) > 0 {
+		width, height := int(target.width), int(target.height)
+		w.multiplier.Load(width, w.batch, height, w.batchPivots)
+		w.subtractInPlace(block, height, 0, height, width, w.batch, height)
+		w.batchPivots = w.batchPivots[:0]
 	}
 }
 

@@ -9,22 +9,24 @@ import (
 	"github.com/optimd/optimd/solver/internal/run"
 )
 
+// Work is in rough nanoseconds.
 const (
-	// workPerThread is the least work, in rough nanoseconds, that repays waking a thread.
-	workPerThread = 3e5
-	// workPerHandover is what it costs to pass a panel between threads.
-	workPerHandover = 1e3
+	// workPerThread is the least work that repays waking a thread, and workPerTask the
+	// least that repays handing a result from one thread to another.
+	workPerThread, workPerTask = 3e5, 1e4
 	// tasksWanted is into how many parts the work is cut, so that threads end together.
 	tasksWanted = 64
+	// serialShare is the part of a large panel's work that must wait for the panel before it.
+	serialShare = 0.1
 	// spins is how often a thread looks for a panel before it goes to sleep.
-	spins = 20000
+	spins = 100000
 )
 
 // schedule shares the panels among threads. Threads take tasks in turn, and wait
 // where a panel needs one that is not yet complete. A task needs only earlier ones.
 type schedule struct {
 	// tasks starts with runs of whole subtrees, which wait for nothing. The panels
-	// above them follow singly, and overlap like the stages of a pipeline.
+	// above them follow in order, and overlap like the stages of a pipeline.
 	tasks      []task
 	maxThreads int
 
@@ -48,52 +50,58 @@ func (p *panel) work() float64 {
 	return 20 + width*height*(1+costOfDenseFlop*height) + costOfScatteredEntry*below*below/2
 }
 
+// planTasks decides how many threads can help, and cuts the work up for them.
 func (f *Factorization) planTasks(owner []int32) {
 	panels := f.panels[:len(f.panels)-1]
-	var total float64
+	var total, longestPath float64
 	for s := range panels {
 		total += panels[s].work()
 	}
-	if f.maxThreads = int(total / workPerThread); f.maxThreads < 2 {
+	if total < 2*workPerThread {
 		return
 	}
-	f.complete, f.progress.L = make([]atomic.Bool, len(panels)), &f.lock
-	subtree, parent := make([]float64, len(panels)), make([]int32, len(panels))
+	subtree, path, parent := make([]float64, len(panels)), make([]float64, len(panels)), make([]int32, len(panels))
 	for s := range panels {
 		p := &panels[s]
-		subtree[s], parent[s] = subtree[s]+p.work(), none
+		work := p.work()
+		subtree[s], parent[s] = subtree[s]+work, none
+		path[s] += max(min(work, workPerTask), serialShare*work)
+		longestPath = max(longestPath, path[s])
 		if p.height > p.width {
 			parent[s] = owner[f.rowsOf(p)[p.width]]
 			subtree[parent[s]] += subtree[s]
+			path[parent[s]] = max(path[parent[s]], path[s])
 		}
 	}
+	if f.maxThreads = int(min(total/workPerThread, total/longestPath+0.5)); f.maxThreads < 2 {
+		return
+	}
+	f.complete, f.progress.L = make([]atomic.Bool, len(panels)), &f.lock
 	limit := total / tasksWanted
 	var top []task
 	var from int32
 	for s := range int32(len(panels)) {
-		switch last := len(f.tasks) - 1; {
+		switch {
 		case subtree[s] > limit:
-			top = append(top, task{from: s, to: s + 1})
+			top = appendTask(top, task{s, s + 1, panels[s].work()}, workPerTask)
 		case parent[s] != none && subtree[parent[s]] <= limit:
 			continue
-		case last >= 0 && f.tasks[last].to == from && f.tasks[last].work < limit:
-			f.tasks[last].to, f.tasks[last].work = s+1, f.tasks[last].work+subtree[s]
 		default:
-			f.tasks = append(f.tasks, task{from, s + 1, subtree[s]})
+			f.tasks = appendTask(f.tasks, task{from, s + 1, subtree[s]}, limit)
 		}
 		from = s + 1
 	}
-	// A long chain of thin panels at the top leaves other threads nothing to do.
-	var topWork float64
-	for _, t := range top {
-		topWork += panels[t.from].work()
-	}
-	if float64(len(top))*workPerHandover > total-topWork/2 {
-		f.maxThreads, f.tasks, f.complete = 1, nil, nil
-		return
-	}
 	slices.SortStableFunc(f.tasks, func(a, b task) int { return cmp.Compare(b.work, a.work) })
 	f.tasks = append(f.tasks, top...)
+}
+
+// appendTask joins next to the last task if they are adjacent and together within limit.
+func appendTask(tasks []task, next task, limit float64) []task {
+	if last := len(tasks) - 1; last >= 0 && tasks[last].to == next.from && tasks[last].work+next.work <= limit {
+		tasks[last].to, tasks[last].work = next.to, tasks[last].work+next.work
+		return tasks
+	}
+	return append(tasks, next)
 }
 
 // Factor factors the matrix with the given values, which are in the order of the

@@ -11,29 +11,39 @@ const (
 	thinPanel = 40
 	// solveWidth is how many columns the kernels take at once.
 	solveWidth = 4
+	// longSolve is the size of a factor whose solves take some tens of milliseconds.
+	longSolve = 1 << 24
 )
 
 func (p *panel) thin() bool { return p.width == 1 || p.width*p.height < thinPanel }
 
-// Solve replaces x by the solution of the factored system with right-hand side x.
+// Solve replaces x by the solution of the factored system with right-hand side x. With a
+// factor so large that this takes a noticeable time, it gives up if the solve is
+// interrupted, and leaves x as it was.
 func (f *Factorization) Solve(x []float64) {
 	y := f.permuted[:len(f.order)]
 	for k, j := range f.order {
 		y[k] = x[j]
 	}
-	f.forward(y)
-	f.backward(y)
+	if !f.forward(y) || !f.backward(y) {
+		return
+	}
 	for k, j := range f.order {
 		x[j] = y[k]
 	}
 }
 
+func (f *Factorization) givesUp() bool { return len(f.values) > longSolve && f.control.Interrupted() }
+
 // forward solves with L.
-func (f *Factorization) forward(y []float64) {
+func (f *Factorization) forward(y []float64) bool {
 	for s := range len(f.panels) - 1 {
 		p := &f.panels[s]
 		rows, block := f.rowsOf(p), f.valuesOf(p)
 		if !p.thin() {
+			if f.givesUp() {
+				return false
+			}
 			f.forwardDense(p, rows, block, y)
 			continue
 		}
@@ -44,6 +54,7 @@ func (f *Factorization) forward(y []float64) {
 			}
 		}
 	}
+	return true
 }
 
 func (f *Factorization) forwardDense(p *panel, rows []int32, block, y []float64) {
@@ -67,11 +78,14 @@ func (f *Factorization) forwardDense(p *panel, rows []int32, block, y []float64)
 }
 
 // backward solves with D·Lᵀ.
-func (f *Factorization) backward(y []float64) {
+func (f *Factorization) backward(y []float64) bool {
 	for s := len(f.panels) - 2; s >= 0; s-- {
 		p := &f.panels[s]
 		rows, block := f.rowsOf(p), f.valuesOf(p)
 		if !p.thin() {
+			if f.givesUp() {
+				return false
+			}
 			f.backwardDense(p, rows, block, y)
 			continue
 		}
@@ -85,6 +99,7 @@ func (f *Factorization) backward(y []float64) {
 			y[int(p.first)+j] = sum
 		}
 	}
+	return true
 }
 
 func (f *Factorization) backwardDense(p *panel, rows []int32, block, y []float64) {

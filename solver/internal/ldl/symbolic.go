@@ -25,6 +25,7 @@ func (p *Plan) Allocate(c *run.Control) (*Factorization, error) {
 	// A row of a supernode costs its index, and starts about one update at most.
 	const perRow, perColumn = 4 + int64(unsafe.Sizeof(update{})), 56 + int64(unsafe.Sizeof(panel{}))
 	f.bytes = 8*int64(end.valuesAt) + perRow*int64(end.rowsAt) + 8*int64(len(p.lower.Index)) + perColumn*int64(n)
+	f.bytes += 8 * int64(c.Threads()) * int64(n/2+f.tallest*min(batchWidth, f.widest))
 	if err := c.Reserve("the sparse factor", f.bytes); err != nil {
 		return nil, err
 	}

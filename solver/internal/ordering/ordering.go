@@ -1,10 +1,10 @@
 // Package ordering finds an order of elimination that keeps the factor of a sparse
 // symmetric matrix sparse.
 //
-// Approximate minimum fill is always tried. Where its factor is costly enough to
-// pay for more searching, approximate minimum degree and multilevel nested dissection
-// are tried too, and the order with the least work wins. No choice rests on a clock
-// or on the number of threads.
+// One greedy rule is always tried: approximate minimum fill, or on dense graphs
+// approximate minimum degree. Where its factor is costly enough to pay for more
+// searching, the other rule and multilevel nested dissection are tried too, and the order
+// with the least work wins. No choice rests on a clock or on the number of threads.
 package ordering
 
 import (
@@ -21,9 +21,19 @@ func Choose(c *run.Control, g *Graph) *Elimination {
 	return Improve(c, g, first)
 }
 
-// Quick returns the elimination by minimum fill, or nil if the solve is interrupted.
+// firstRule is the rule that usually does better. The estimate of fill overlooks cliques
+// that a vertex is not part of, which misleads it on dense graphs.
+func (g *Graph) firstRule() rule {
+	const denseMeanDegree = 160
+	if len(g.adjacent) > denseMeanDegree*g.Len() {
+		return byDegree
+	}
+	return byFill
+}
+
+// Quick returns the elimination by one greedy rule, or nil if the solve is interrupted.
 func Quick(c *run.Control, g *Graph) *Elimination {
-	order := greedy(c, g, g.Len(), byFill)
+	order := greedy(c, g, g.Len(), g.firstRule())
 	if order == nil {
 		return nil
 	}
@@ -33,7 +43,7 @@ func Quick(c *run.Control, g *Graph) *Elimination {
 // A search is made if the work of a factorisation exceeds these multiples of the size
 // of the graph. They weigh its time against what it usually saves in twenty factorisations.
 const (
-	degreePays, dissectionPays = 1000, 2500
+	otherRulePays, dissectionPays = 1000, 2500
 	// deepDissectionPays is for going all the way down, and retryPays for each further
 	// try at the top separators.
 	deepDissectionPays, retryPays = 5000, 8000
@@ -47,7 +57,7 @@ func (e *Elimination) work() float64 { return e.Flops + 150*float64(e.Entries) }
 
 // Improvable reports whether Improve would try anything, for a matrix with the given
 // number of entries in its lower triangle.
-func (e *Elimination) Improvable(entries int) bool { return e.workPerSize(2*entries) >= degreePays }
+func (e *Elimination) Improvable(entries int) bool { return e.workPerSize(2*entries) >= otherRulePays }
 
 func (e *Elimination) workPerSize(edges int) float64 {
 	return e.work() / float64(1+edges+4*len(e.Order))
@@ -58,8 +68,8 @@ func (e *Elimination) workPerSize(edges int) float64 {
 func Improve(c *run.Control, g *Graph, first *Elimination) *Elimination {
 	ratio := first.workPerSize(len(g.adjacent))
 	var searches []func() []int32
-	if ratio >= degreePays {
-		searches = append(searches, func() []int32 { return greedy(c, g, g.Len(), byDegree) })
+	if ratio >= otherRulePays {
+		searches = append(searches, func() []int32 { return greedy(c, g, g.Len(), byFill+byDegree-g.firstRule()) })
 	}
 	if ratio >= dissectionPays {
 		levels := shallowLevels
