@@ -10,8 +10,6 @@ import (
 // reduced costs feasible and drives out the violations of the basic variables.
 type dualMethod struct {
 	*solver
-	// auxiliary is set in phase 1, which has its own bounds.
-	auxiliary bool
 	// implied is set while there are implied bounds.
 	implied bool
 	// skipped says that a violated row was passed over for want of a good pivot.

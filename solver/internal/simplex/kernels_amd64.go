@@ -42,6 +42,17 @@ func drain(d, alpha []float64, step float64) {
 	drainGo(d[whole:], alpha[whole:], step)
 }
 
+//go:noescape
+func followAVX2(w *watch, values []basicValue, slots []int32)
+
+func (w *watch) follow(slots []int32) {
+	if hasAVX2 {
+		followAVX2(w, w.s.values, slots)
+	} else {
+		w.followGo(slots)
+	}
+}
+
 func largestKey(keys []uint32) uint32 {
 	if hasAVX2 {
 		return largestKeyAVX2(keys)

@@ -177,6 +177,52 @@ test:
 	VZEROUPPER
 	RET
 
+// func followAVX2(w *watch, values []basicValue, slots []int32)
+TEXT ·followAVX2(SB), NOSPLIT, $0-56
+	MOVQ w+0(FP), DI
+	MOVQ values_base+8(FP), R8
+	MOVQ slots_base+32(FP), SI
+	MOVQ slots_len+40(FP), CX
+	MOVQ watch_shares(DI), R9
+	MOVQ watch_x(DI), R10
+	VMOVUPD (watch_sums+measures_objective)(DI), X8 // and squares
+	VMOVUPD (watch_sums+measures_squares)(DI), X9   // and primal, which is the one kept
+	VPXOR X10, X10, X10
+	JMP  test
+
+loop:
+	MOVL (SI), AX
+	ADDQ $4, SI
+	IMUL3Q $share__size, AX, BX
+	SHLQ $5, AX
+	VMOVSD basicValue_x(R8)(AX*1), X0
+	VMOVSD share_lower(R9)(BX*1), X1
+	VSUBSD X0, X1, X1
+	VSUBSD share_upper(R9)(BX*1), X0, X2
+	VMAXSD X2, X1, X1
+	VMAXSD X10, X1, X1
+	VUNPCKLPD X1, X0, X0
+	VMOVDDUP share_scale(R9)(BX*1), X1
+	VMULPD X1, X0, X0                    // x and violation
+	VMOVUPD share_x(R9)(BX*1), X3
+	VMOVUPD X0, share_x(R9)(BX*1)
+	MOVL share_variable(R9)(BX*1), DX
+	VMOVSD X0, (R10)(DX*8)
+	VSUBPD X3, X0, X1                    // their changes
+	VADDPD X1, X9, X9
+	VADDSD X3, X0, X2
+	VMULSD X1, X2, X2
+	VUNPCKLPD X2, X1, X1                 // the changes of x and x²
+	VMULPD share_cost(R9)(BX*1), X1, X1  // times cost and counted
+	VADDPD X1, X8, X8
+
+test:
+	DECQ CX
+	JGE  loop
+	VMOVUPD X8, (watch_sums+measures_objective)(DI)
+	VMOVHPD X9, (watch_sums+measures_primal)(DI)
+	RET
+
 DATA lanes<>+0(SB)/8, $0x0000000100000000
 DATA lanes<>+8(SB)/8, $0x0000000300000002
 DATA lanes<>+16(SB)/8, $0x0000000500000004

@@ -19,3 +19,5 @@ func (s *solver) scanRow(found []int32, from, to int, tolerance, reach float64) 
 }
 
 func drain(d, alpha []float64, step float64) { drainGo(d, alpha, step) }
+
+func (w *watch) follow(slots []int32) { w.followGo(slots) }

@@ -62,8 +62,9 @@ type solver struct {
 	slotOf                         []int32
 
 	// By slot of the factorisation. A retired slot holds none.
-	basic  []int32
-	values []basicValue
+	basic   []int32
+	values  []basicValue
+	vacated int32 // the slot retired last
 
 	factor             *lu.Factor
 	candidates         []int32
@@ -77,6 +78,7 @@ type solver struct {
 	primalTolerance, dualTolerance float64
 	costsChanged, boundsChanged    bool
 	cleaning                       bool  // whether a first optimum has been reached
+	auxiliary                      bool  // whether the bounds are those of the dual method's phase 1
 	pushing                        bool  // whether crossover is pushing, where a small pivot does more harm than a small violation
 	displaced                      bool  // whether the point has moved since the last pivot
 	work                           int64 // see Progress

@@ -17,13 +17,24 @@ type watch struct {
 	step          model.SimplexStep
 	started       bool
 
-	// By variable, in the user's units: the values and violations last seen.
-	x, primal, dual []float64
-	position        []int32 // of each basic variable in iterate.Basis
-	sums            measures
+	x        []float64 // by variable, in the user's units
+	dual     []float64 // by variable: the violation of its reduced cost
+	shares   []share   // by slot
+	position []int32   // of each basic variable in iterate.Basis
+	sums     measures
 	// peak is the largest that the sums have been since they were last computed
 	// afresh, which bounds their rounding error.
 	peak measures
+}
+
+// share is what a basic variable adds to the measures, and the factors that give it.
+// A retired slot has no factors.
+type share struct {
+	x, violation float64
+	scale, cost  float64
+	counted      float64 // 1 for a variable of the user's, 0 for a slack
+	lower, upper float64 // scaled
+	variable     int32
 }
 
 // measures are in the user's units.
@@ -31,8 +42,9 @@ type measures struct{ objective, squares, primal, dual float64 }
 
 func newWatch(s *solver) *watch {
 	total := len(s.x)
-	numbers := make([]float64, 3*total)
-	w := &watch{s: s, x: lu.Carve(&numbers, total), primal: lu.Carve(&numbers, total), dual: numbers, position: make([]int32, total)}
+	numbers := make([]float64, 2*total+1)
+	w := &watch{s: s, x: lu.Carve(&numbers, total+1), dual: numbers, position: make([]int32, total)}
+	w.shares = make([]share, len(s.values))
 	w.iterate.Basis = make([]int32, 0, s.m)
 	if s.control.WantsPoint() {
 		w.iterate.X = w.x[:s.n:s.n]
@@ -80,26 +92,41 @@ func (w *watch) relist() {
 }
 
 func (w *watch) recompute() {
-	clear(w.primal)
-	w.sums = measures{}
 	s := w.s
+	w.sums = measures{}
 	for j, scale := range s.scale {
-		w.x[j], w.dual[j] = s.x[j]*scale, w.dualViolation(int32(j))
+		w.x[j], w.dual[j] = 0, w.dualViolation(int32(j))
 		w.sums.dual += w.dual[j]
-	}
-	for slot, j := range s.basic {
-		if j != none {
-			w.x[j], w.primal[j] = s.values[slot].x*s.scale[j], s.values[slot].violation()*s.scale[j]
-			w.sums.primal += w.primal[j]
+		if s.slotOf[j] == none {
+			w.x[j] = s.x[j] * scale
 		}
 	}
-	w.sumPoint()
+	x := w.x[:s.n]
+	w.sums.objective, w.sums.squares = kernel.Dot(x, s.lp.Cost), kernel.Dot(x, x)
+	for slot, j := range s.basic {
+		if j == none {
+			w.shares[slot] = w.retired()
+		} else {
+			w.open(int32(slot), j)
+		}
+	}
 	w.peak = w.sums
 }
 
-func (w *watch) sumPoint() {
-	x := w.x[:w.s.n]
-	w.sums.objective, w.sums.squares = kernel.Dot(x, w.s.lp.Cost), kernel.Dot(x, x)
+// retired returns the share of a retired slot, which writes to a spare place in x.
+func (w *watch) retired() share { return share{variable: int32(len(w.dual))} }
+
+// open starts the share of a variable that has become basic.
+func (w *watch) open(slot, j int32) {
+	t := share{x: w.x[j], scale: w.s.scale[j], lower: w.s.trueLower[j], upper: w.s.trueUpper[j], variable: j}
+	if w.s.auxiliary {
+		t.lower, t.upper = w.s.lower[j], w.s.upper[j]
+	}
+	if int(j) < w.s.n {
+		t.cost, t.counted = w.s.lp.Cost[j], 1
+	}
+	w.shares[slot] = t
+	w.followGo([]int32{slot})
 }
 
 func (w *watch) dualViolation(j int32) float64 {
@@ -109,52 +136,50 @@ func (w *watch) dualViolation(j int32) float64 {
 	return 0
 }
 
-// moved follows a change of one variable.
+// moved follows a change of a nonbasic variable.
 func (w *watch) moved(j int32) {
-	if w == nil {
+	if w == nil || int(j) >= w.s.n {
 		return
 	}
-	s := w.s
-	x, violation := s.x[j]*s.scale[j], 0.0
-	if slot := s.slotOf[j]; slot != none {
-		x, violation = s.values[slot].x*s.scale[j], s.values[slot].violation()*s.scale[j]
-	}
-	if int(j) < s.n {
-		w.sums.objective += s.lp.Cost[j] * (x - w.x[j])
-		w.sums.squares += (x - w.x[j]) * (x + w.x[j])
-	}
-	w.sums.primal += violation - w.primal[j]
-	w.x[j], w.primal[j] = x, violation
+	x := w.s.x[j] * w.s.scale[j]
+	w.sums.objective += w.s.lp.Cost[j] * (x - w.x[j])
+	w.sums.squares += (x - w.x[j]) * (x + w.x[j])
+	w.x[j] = x
 }
 
 // movedBasics follows a step of the basic variables in the given slots.
 func (w *watch) movedBasics(slots []int32) {
-	if w == nil {
-		return
+	if w != nil {
+		w.follow(slots)
 	}
-	s := w.s
-	if len(slots) < s.n/16 {
-		for _, slot := range slots {
-			if j := s.basic[slot]; j != none {
-				w.moved(j)
-			}
-		}
-		return
-	}
-	// With this many changes, vector sums over the whole point are faster.
-	basic, values, scale := s.basic, s.values, s.scale
-	x, primal, sum := w.x[:len(scale)], w.primal[:len(scale)], w.sums.primal
+}
+
+func (w *watch) followGo(slots []int32) {
 	for _, slot := range slots {
-		if j := basic[slot]; j != none {
-			v := &values[slot]
-			violation := v.violation() * scale[j]
-			sum += violation - primal[j]
-			x[j], primal[j] = v.x*scale[j], violation
-		}
+		t := &w.shares[slot]
+		v := basicValue{x: w.s.values[slot].x, lower: t.lower, upper: t.upper}
+		x, violation := v.x*t.scale, v.violation()*t.scale
+		w.sums.objective += float64(t.cost * (x - t.x))
+		w.sums.squares += float64(t.counted * (x - t.x) * (x + t.x))
+		w.sums.primal += violation - t.violation
+		t.x, t.violation, w.x[t.variable] = x, violation, x
 	}
-	w.sums.primal = sum
-	w.sumPoint()
-	w.peak.squares = w.sums.squares
+}
+
+// pivoted follows a step along s.column, after which the leaving variable is nonbasic.
+// It is the entering one if the basis stayed.
+func (w *watch) pivoted(entering, leaving int32) {
+	if entering != leaving {
+		slot := w.s.vacated
+		w.sums.primal -= w.shares[slot].violation
+		w.shares[slot] = w.retired()
+		w.open(w.s.slotOf[entering], entering)
+		position := w.position[leaving]
+		w.position[entering], w.iterate.Basis[position] = position, entering
+	}
+	w.follow(w.s.column.Index)
+	w.moved(leaving)
+	w.repriced([]int32{entering, leaving})
 }
 
 // repriced follows a change of some reduced costs.
@@ -177,14 +202,7 @@ func (s *solver) count(pivot model.SimplexStep, step float64) {
 	s.displaced = false
 	s.control.Count()
 	if w := s.watch; w != nil {
-		w.movedBasics(s.column.Index)
-		w.moved(pivot.Entering)
-		w.moved(pivot.Leaving)
-		w.repriced([]int32{pivot.Entering, pivot.Leaving})
-		if pivot.Entering != pivot.Leaving {
-			position := w.position[pivot.Leaving]
-			w.position[pivot.Entering], w.iterate.Basis[position] = position, pivot.Entering
-		}
+		w.pivoted(pivot.Entering, pivot.Leaving)
 		pivot.Pivot *= s.userUnit(pivot.Leaving) / s.userUnit(pivot.Entering)
 		w.report(pivot, math.Abs(step)*s.scale[pivot.Entering])
 	}
@@ -226,6 +244,10 @@ func (w *watch) report(step model.SimplexStep, theta float64) {
 	it.Detail, it.Step = &w.step, theta
 	it.Objective, it.XNorm = s.lp.Constant+w.sums.objective, math.Sqrt(larger(w.sums.squares, 0))
 	it.PrimalInfeasibility, it.DualInfeasibility = larger(w.sums.primal, 0), larger(w.sums.dual/math.Abs(s.costScale), 0)
+	if s.auxiliary {
+		// The objective of the dual method's first phase is minus the dual infeasibility.
+		it.DualInfeasibility = larger(-math.Copysign(1, s.costScale)*w.sums.objective, 0)
+	}
 	if it.RowDuals != nil {
 		clear(it.RowDuals)
 		// Solving for the duals must leave no mark on the course of the method.

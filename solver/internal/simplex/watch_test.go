@@ -35,6 +35,10 @@ func (a *auditor) Iterate(it *model.Iterate) {
 	near(a.t, "the objective", it.Objective, objective)
 	near(a.t, "the norm", it.XNorm, math.Sqrt(squares))
 
+	if it.Phase == model.PhaseMain {
+		near(a.t, "the infeasibility", it.PrimalInfeasibility+1, infeasibility(a.lp, it.X)+1)
+	}
+
 	if step := it.Detail.(*model.SimplexStep); it.Iteration == 0 {
 		a.basis = slices.Clone(it.Basis)
 	} else if step.Entering != step.Leaving {
@@ -43,6 +47,22 @@ func (a *auditor) Iterate(it *model.Iterate) {
 	if !slices.Equal(slices.Sorted(slices.Values(a.basis)), slices.Sorted(slices.Values(it.Basis))) || len(it.Basis) != a.lp.Rows.Len() {
 		a.t.Fatalf("the basis of iterate %d is %v, but the pivots give %v", it.Iteration, it.Basis, a.basis)
 	}
+}
+
+// infeasibility sums the violations of all bounds.
+func infeasibility(lp *model.LP, x []float64) (sum float64) {
+	rows := make([]float64, lp.Rows.Len())
+	for j, v := range x {
+		sum += max(0, lp.Variables.Lower[j]-v, v-lp.Variables.Upper[j])
+		index, value := lp.A.Column(j)
+		for k, i := range index {
+			rows[i] += value[k] * v
+		}
+	}
+	for i, v := range rows {
+		sum += max(0, lp.Rows.Lower[i]-v, v-lp.Rows.Upper[i])
+	}
+	return sum
 }
 
 func TestWatchingShowsEveryPivotAndChangesNone(t *testing.T) {
