@@ -43,10 +43,13 @@ func (j *job) presolved(solve engine) (*model.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !linear(j.qp) {
+		reduced.Basis = nil // presolve may have left an LP
+	}
 	result := reduction.Postsolve(reduced)
 	result.Method = reduced.Method
 	result, _ = j.checked(result, nil)
-	if result.Basis != nil && linear(j.qp) && j.needsPolish(result) && j.Allows() {
+	if result.Basis != nil && j.needsPolish(result) && j.Allows() {
 		return j.polish(result)
 	}
 	if result.Status == model.Optimal {
@@ -58,11 +61,7 @@ func (j *job) presolved(solve engine) (*model.Result, error) {
 func (j *job) solveReduced(reduction *presolve.Reduction, solve engine) (*model.Result, error) {
 	qp := reduction.Problem
 	if qp.Variables.Len()+qp.Rows.Len() == 0 {
-		result := &model.Result{Status: model.Optimal, Method: j.Options().Method}
-		if linear(j.qp) {
-			result.Basis = &model.Basis{}
-		}
-		return result, nil
+		return &model.Result{Status: model.Optimal, Method: j.Options().Method, Basis: &model.Basis{}}, nil
 	}
 	if !j.Watched() {
 		return solve(j.Control, qp, false)
