@@ -186,7 +186,8 @@ func (t *table) isTitle(r record, numeric []int) bool {
 	case count[number] > 0 && labelled: // a row whose label has spaces would end in its numbers
 		return t.delimiter == blanks && count[word] > 1 && count[number] < len(numeric)
 	case count[number] > 0:
-		return count[word] > count[number] || count[word] == count[number] && t.contentAt(r, lead) == word && len(cells) != t.width
+		isProse := t.delimiter == blanks && count[word] > count[number]
+		return isProse || count[word] >= count[number] && t.contentAt(r, lead) == word && len(cells) != t.width
 	}
 	return len(r.cells) != t.width || len(cells) == lead+1 && t.width > 1 && !labelled
 }

@@ -105,6 +105,7 @@ func TestDoubtfulTablesAreRefused(t *testing.T) {
 		{source: "1\t2\t3\n4\t\t6\n7\t8\t9\n", want: "line 2: column 2: the value is missing"},
 		{source: "1.o,2\n3,4\n", want: "--header yes"},
 		{source: "abc,2\n3,4\n5,6\n", want: `line 1: column 1: "abc" is not a number`},
+		{source: "x,y,2020\n1,2,3\n4,5,6\n", want: "--header yes"},
 		{source: "NA,NA\n3,4\n", want: "line 1: column 1"},
 		{source: "x,y\n1,2\n", options: Options{Header: "no"}, want: "line 1: column 1"},
 		{source: "1,2\n#N/A,3\n", want: "line 2: column 1"},
