@@ -18,8 +18,8 @@ import (
 
 func TestClassicalMethodsGiveRays(t *testing.T) {
 	for source, want := range map[string]model.Status{
-		"maximize a; a >= 0":                             model.Unbounded,
-		"minimize a - b":                                 model.Unbounded,
+		"maximize a; a >= 0": model.Unbounded,
+		"minimize a - b":     model.Unbounded,
 		"minimize a - 2 c; a + b - c = -3; a, b, c >= 0": model.Unbounded,
 		"minimize -a; r: b >= 2; s: b <= 1; a >= 0":      model.Infeasible,
 		"minimize a; a = 3; b = 1; 2 a - b <= 4":         model.Infeasible,

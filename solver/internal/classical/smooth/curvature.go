@@ -76,11 +76,11 @@ func (s *secondOrder) flatOrMaximum() model.Curvature {
 func (s *secondOrder) findActive() {
 	p, at := s.p, s.at
 	for k, v := range at.Values {
-		reach, multiplier := 1+math.Abs(v), 0.0
+		var reach, multiplier float64
 		if k < p.N {
-			multiplier = -s.gradient[k]
+			reach, multiplier = 1+math.Abs(v), -s.gradient[k]
 		} else {
-			reach, multiplier = 0, s.y[k-p.N]
+			multiplier = s.y[k-p.N]
 			index, value := p.Row(at, k-p.N)
 			for e, j := range index {
 				reach += math.Abs(value[e]) * s.reach[j]
