@@ -9,6 +9,9 @@ import (
 	"github.com/optimd/optimd/solver/model"
 )
 
+// auxiliaryTolerance lets an auxiliary LP go on until its ray is clean or it stalls.
+const auxiliaryTolerance = 1e-14
+
 // diagnose looks for the ray behind a run that failed, through two LPs that always have
 // an optimum. It returns nil if it finds none.
 func diagnose(c *run.Control, f *form) (*model.Result, error) {
@@ -53,18 +56,17 @@ func solveAuxiliary(c *run.Control, lp, qp *model.QP, goal func(*method) bool) e
 		it.X, it.RowDuals = it.X[:min(len(it.X), qp.Variables.Len())], it.RowDuals[:min(len(it.RowDuals), qp.Rows.Len())]
 	})
 	defer done()
-	p, err := Prepare(part, lp, Config{})
+	p, err := Prepare(part, lp, Config{Safe: true})
 	if err != nil {
 		return err
 	}
 	defer p.Release(part)
-	s, err := newSystem(part, p.form, p.reduction)
+	m, err := p.newMethod(part)
 	if err != nil {
 		return err
 	}
-	defer s.factors.Release()
-	m := newMethod(part, p.form, s, true)
-	m.goal, m.tolerance = goal, 1e-14
+	defer m.system.factors.Release()
+	m.goal, m.tolerance = goal, auxiliaryTolerance
 	m.run()
 	return nil
 }

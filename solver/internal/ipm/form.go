@@ -3,6 +3,7 @@ package ipm
 import (
 	"math"
 
+	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -58,13 +59,17 @@ func classify(lower, upper float64) boundClass {
 	}
 }
 
-func newForm(qp *model.QP) *form {
+// newForm returns nil if the solve is interrupted.
+func newForm(c *run.Control, qp *model.QP) *form {
 	f := &form{source: qp, costScale: 1}
 	if qp.Maximize {
 		f.costScale = -1
 	}
 	rowOf := f.chooseRows()
 	columnOf := f.chooseColumns(rowOf)
+	if c.Interrupted() {
+		return nil
+	}
 	f.copyColumns(rowOf)
 	f.constant = qp.Constant * f.costScale
 	for j, column := range columnOf {
@@ -81,7 +86,9 @@ func newForm(qp *model.QP) *form {
 	if len(qp.Q.Index) > 0 {
 		f.copyHessian(columnOf)
 	}
-	f.equilibrate()
+	if !f.equilibrate(c) {
+		return nil
+	}
 	return f
 }
 

@@ -46,16 +46,39 @@ type Prepared struct {
 	config    Config
 	form      *form
 	reduction *reduction
+	improved  bool
 }
 
 // Prepare does the first part of Solve. It returns ldl.ErrInterrupted on a limit.
 func Prepare(c *run.Control, qp *model.QP, config Config) (*Prepared, error) {
-	f := newForm(qp)
+	f := newForm(c, qp)
+	if f == nil {
+		return nil, ldl.ErrInterrupted
+	}
 	r, err := chooseReduction(c, f)
 	if err != nil {
 		return nil, err
 	}
-	return &Prepared{config, f, r}, nil
+	p := &Prepared{config: config, form: f, reduction: r}
+	if r.plan.Flops < longSearch {
+		err = p.improveOrder(c)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// longSearch is the work of a factorisation from which the search for a better order
+// takes seconds, and so waits until the problem is really to be solved.
+const longSearch = 1e10
+
+func (p *Prepared) improveOrder(c *run.Control) error {
+	if p.improved {
+		return nil
+	}
+	p.improved = true
+	return p.reduction.plan.Improve(c)
 }
 
 // Flops predicts the floating-point operations that form and factor one Newton system.
@@ -90,15 +113,25 @@ func (p *Prepared) Solve(c *run.Control) (*model.Result, error) {
 	return r, nil
 }
 
-// iterate runs the method once, and frees its memory.
-func (p *Prepared) iterate(c *run.Control) (*model.Result, error) {
-	defer p.Release(c)
+func (p *Prepared) newMethod(c *run.Control) (*method, error) {
+	if err := p.improveOrder(c); err != nil {
+		return nil, err
+	}
 	s, err := newSystem(c, p.form, p.reduction)
 	if err != nil {
 		return nil, err
 	}
-	defer s.factors.Release()
-	m := newMethod(c, p.form, s, p.config.Safe)
+	return newMethod(c, p.form, s, p.config.Safe), nil
+}
+
+// iterate runs the method once, and frees its memory.
+func (p *Prepared) iterate(c *run.Control) (*model.Result, error) {
+	defer p.Release(c)
+	m, err := p.newMethod(c)
+	if err != nil {
+		return nil, err
+	}
+	defer m.system.factors.Release()
 	status := m.run()
 	if m.proof != nil {
 		return m.proof, nil

@@ -78,12 +78,16 @@ func (m *method) run() model.Status {
 // spoils it. It returns false if the solve is interrupted.
 func (m *method) findDirection() bool {
 	for m.factor() {
-		m.predict()
+		if m.predict(); m.control.Interrupted() {
+			break
+		}
 		m.correct()
 		m.recentre()
-		m.ensureRefined()
+		if m.ensureRefined(); m.control.Interrupted() {
+			break
+		}
 		if again := m.adaptRegularization(); !again {
-			return !m.control.Interrupted()
+			return true
 		}
 	}
 	return false

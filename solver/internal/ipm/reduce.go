@@ -104,7 +104,7 @@ func chooseReduction(c *run.Control, f *form) (*reduction, error) {
 			c.Release(r.bytes())
 		}
 	}
-	return best, best.plan.Improve(c)
+	return best, nil
 }
 
 // coupledColumns marks the columns with an entry off the diagonal of Q.
@@ -143,7 +143,9 @@ func (r *reduction) analyze(c *run.Control, f *form) (err error) {
 	for at, j := range r.kept {
 		place[j] = int32(at + 1)
 	}
-	r.listTerms(f, place)
+	if r.listTerms(f, place); c.Interrupted() {
+		return ldl.ErrInterrupted
+	}
 	r.lower = model.Matrix{Rows: int(k + m), Columns: int(k + m), Start: make([]int32, 1, k+m+1)}
 	if err := r.grow(c, len(f.a.Index)+len(f.q.Index)+int(k+m)); err != nil {
 		return err

@@ -89,7 +89,7 @@ func (m *method) allowance(residual []float64, size, price float64) float64 {
 
 // ensureRefined refines the direction in hand, unless every direction is.
 func (m *method) ensureRefined() {
-	if m.careful {
+	if m.careful || m.control.Interrupted() {
 		return
 	}
 	d := &m.step

@@ -1,6 +1,10 @@
 package ipm
 
-import "math"
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/run"
+)
 
 const (
 	geometricPasses, ruizPasses = 2, 1
@@ -12,7 +16,8 @@ const (
 // equilibrate scales rows and columns so that the entries of A are near 1, and then
 // the objective. Newton's steps do not depend on the scaling, but the starting point
 // and the regularisation do. All factors are powers of two, so nothing is rounded.
-func (f *form) equilibrate() {
+// It returns false if the solve is interrupted.
+func (f *form) equilibrate(c *run.Control) bool {
 	m, n := f.a.Rows, f.a.Columns
 	f.rowScale = make([]float64, m)
 	work := make([]float64, n+2*m)
@@ -20,6 +25,9 @@ func (f *form) equilibrate() {
 	fill(f.rowScale, 1)
 	fill(column, 1)
 	for pass := range geometricPasses + ruizPasses {
+		if c.Interrupted() {
+			return false
+		}
 		f.balance(column, least, most, pass < geometricPasses)
 	}
 	for i, scale := range f.rowScale {
@@ -43,6 +51,7 @@ func (f *form) equilibrate() {
 		f.upper[j] /= column[j]
 	}
 	f.scaleObjective(column)
+	return !c.Interrupted()
 }
 
 // balance scales the rows and then the columns of A, slacks aside: by the geometric

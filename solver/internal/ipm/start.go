@@ -52,7 +52,9 @@ func (m *method) start() bool {
 	for j, upper := range f.upper {
 		m.rhs[j] = smaller(m.rhs[j], upper)
 	}
-	s.solve(m.rhs, f.b, m.x, m.y)
+	if s.solve(m.rhs, f.b, m.x, m.y); m.control.Interrupted() {
+		return false
+	}
 
 	// y makes the reduced gradient c + Qx − Aᵀy least.
 	gradient := m.dual

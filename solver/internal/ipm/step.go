@@ -126,7 +126,9 @@ func (m *method) gapAfter(primal, dual float64) float64 {
 // newton computes the direction that removes the residuals and meets d.target.
 func (m *method) newton(d *direction) {
 	m.formRightSide(d)
-	m.system.solve(m.rhs, m.primal, d.x, d.y)
+	if m.system.solve(m.rhs, m.primal, d.x, d.y); m.control.Interrupted() {
+		return
+	}
 	if m.careful {
 		d.refinement = m.system.refine(m.rhs, m.primal, d.x, d.y, m.allowed)
 	}

@@ -132,7 +132,8 @@ func (s *system) formRow(i int, by shifts, sums []float64) {
 	value[0] = diagonal*(1+by.share) + by.row
 }
 
-// solve solves the regularised equations. f and dx may be the same slice.
+// solve solves the regularised equations, unless the solve is interrupted. f and dx may
+// be the same slice.
 func (s *system) solve(f, g, dx, dy []float64) {
 	a, kept, rows := &s.form.a, s.unknowns[:len(s.kept)], s.unknowns[len(s.kept):]
 	for at, j := range s.kept {
@@ -144,6 +145,9 @@ func (s *system) solve(f, g, dx, dy []float64) {
 			from, to := a.Start[j], a.Start[j+1]
 			sparseAxpy(-factor, a.Index[from:to], a.Value[from:], rows)
 		}
+	}
+	if s.control.Interrupted() {
+		return
 	}
 	s.factors.Solve(s.unknowns)
 	copy(dy, rows)

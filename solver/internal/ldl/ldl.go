@@ -82,8 +82,12 @@ func (p *Plan) reorder(c *run.Control, order func(*ordering.Graph) *ordering.Eli
 		return err
 	}
 	defer c.Release(scratch)
-	found := order(ordering.NewGraph(p.lower))
-	if found == nil {
+	graph := ordering.NewGraph(p.lower)
+	if c.Interrupted() {
+		return ErrInterrupted
+	}
+	found := order(graph)
+	if found == nil || c.Interrupted() {
 		return ErrInterrupted
 	}
 	p.Elimination = found
@@ -108,11 +112,11 @@ type Pivoting struct {
 	Signs []int8
 	// Indefinite accepts pivots of either sign. Otherwise one of the wrong sign is unfit.
 	Indefinite bool
-	// A pivot of at most Tiny + TinyShare·mass in magnitude is unfit.
-	Tiny, TinyShare float64
-	// An unfit pivot becomes Floor + FloorShare·mass with the expected sign. If that
+	// A pivot of at most TinyShare·mass in magnitude is unfit.
+	TinyShare float64
+	// An unfit pivot becomes FloorShare·mass with the expected sign. If that
 	// is zero it becomes huge, which drops its equation and sets its unknown to zero.
-	Floor, FloorShare float64
+	FloorShare float64
 }
 
 // dropped is the magnitude of a pivot that takes its column out of the system.
@@ -137,9 +141,9 @@ func (p *Pivoting) settle(pivot, mass float64, j int32, inertia *Inertia) float6
 		size = math.Abs(pivot)
 	}
 	switch {
-	case !(size > p.Tiny+p.TinyShare*mass):
+	case !(size > p.TinyShare*mass):
 		inertia.Tiny++
-		if floor := p.Floor + p.FloorShare*mass; floor > 0 {
+		if floor := p.FloorShare * mass; floor > 0 {
 			return sign * floor
 		}
 		return sign * dropped
@@ -196,10 +200,7 @@ func (f *Factorization) valuesOf(p *panel) []float64 {
 	return f.values[p.valuesAt : p.valuesAt+int(p.height)*int(p.width)]
 }
 
-// Bytes returns the memory that the factorisation has reserved.
-func (f *Factorization) Bytes() int64 { return f.bytes }
-
-// Release returns that memory to the solve. The factorisation must not be used again.
+// Release returns the reserved memory to the solve. The factorisation must not be used again.
 func (f *Factorization) Release() {
 	f.control.Release(f.bytes)
 	*f = Factorization{}

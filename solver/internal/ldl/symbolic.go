@@ -17,7 +17,9 @@ const maxWidth = gemm.MaxDepth
 func (p *Plan) Allocate(c *run.Control) (*Factorization, error) {
 	groups, order := findSupernodes(p.Elimination)
 	f := &Factorization{control: c, lower: p.lower, order: order}
-	f.cutPanels(groups)
+	if f.cutPanels(groups); c.Interrupted() {
+		return nil, ErrInterrupted
+	}
 	if f.tallest*f.widest > math.MaxInt32 {
 		return nil, &model.LimitError{Limit: "size", Reason: "a column of the sparse factor is too long"}
 	}

@@ -65,6 +65,9 @@ func bisect(c *run.Control, fine *Graph, random *rand.Rand) ([]side, float64) {
 	var best []side
 	var bestCost float64
 	for range trials {
+		if c.Interrupted() {
+			return nil, 0
+		}
 		b.improve(b.g.grow(random))
 		if best == nil || b.weight.cost() < bestCost {
 			best, bestCost = b.sides, b.weight.cost()
