@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/optimd/optimd/solver/internal/ipm"
 	"github.com/optimd/optimd/solver/internal/planted"
 	"github.com/optimd/optimd/solver/internal/run"
@@ -141,5 +143,27 @@ func TestReduceStopsWhenInterrupted(t *testing.T) {
 	lp, _ := planted.Optimal(1, 40)
 	if Reduce(control(), lp.QP()) == nil || Reduce(run.New(ctx, model.Options{}, nil), lp.QP()) != nil {
 		t.Error("want a reduction, and none once the solve is stopped")
+	}
+}
+
+func TestTranslatedNormIsThatOfThePostsolvedPoint(t *testing.T) {
+	for seed := range uint64(seeds) {
+		lp, _ := planted.Optimal(seed, sizeFor(seed))
+		r := Reduce(control(), lp.QP())
+		if r == nil {
+			continue
+		}
+		translate, x := r.Translator(), make([]float64, len(r.cols))
+		for round := range 3 {
+			for k := range x {
+				x[k] = 5 * math.Sin(float64(k+round))
+			}
+			it := model.Iterate{X: x, XNorm: floats.Norm(x, 2)}
+			translate(&it)
+			want := r.Postsolve(&model.Result{X: x}).X
+			if !near(it.XNorm, floats.Norm(want, 2)) || it.X != nil && !slices.Equal(it.X, want) {
+				t.Fatalf("seed %d: the norm is %v and the point %v; want those of %v", seed, it.XNorm, it.X, want)
+			}
+		}
 	}
 }

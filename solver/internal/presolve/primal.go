@@ -31,14 +31,3 @@ func (r *Reduction) direction(reduced []float64) []float64 {
 	}
 	return p.x
 }
-
-// PointCost returns the number of values that are touched to carry back one point.
-func (r *Reduction) PointCost() int {
-	cost := r.original.Variables.Len()
-	for k := range r.steps {
-		if s := &r.steps[k]; s.kind == substitution || s.kind == escapedRow {
-			cost += int(s.across.to - s.across.from)
-		}
-	}
-	return cost
-}

@@ -1,22 +1,16 @@
 package presolve
 
-import (
-	"math"
-
-	"github.com/optimd/optimd/solver/internal/kernel"
-	"github.com/optimd/optimd/solver/model"
-)
+import "github.com/optimd/optimd/solver/model"
 
 // translator rewrites iterates of the reduced problem, into storage of its own.
 type translator struct {
 	*Reduction
-	point *point
 	// index gives the original's variable for each variable and slack.
 	index []int32
 	// basis has room for the reduced basis, and after it a member for each removed row.
-	basis        []int32
-	fixedSquares float64
-	pivot        model.SimplexStep
+	basis []int32
+	pivot model.SimplexStep
+	norm  *norm
 }
 
 // Translator returns a function that rewrites an iterate of the reduced problem in the
@@ -27,17 +21,14 @@ type translator struct {
 // If the iterate has X, ‖x_k‖ becomes that of the postsolved point. If not, it gains the
 // variables that presolve fixed, but not those that it substituted.
 func (r *Reduction) Translator() func(*model.Iterate) {
-	t := &translator{Reduction: r, point: r.newPoint(nil, nil)}
+	t := &translator{Reduction: r, norm: r.newNorm()}
 	n := int32(r.original.Variables.Len())
 	standsFor := make([]int32, r.original.Rows.Len())
 	for i := range standsFor {
 		standsFor[i] = n + int32(i)
 	}
 	for k := range r.steps {
-		switch s := &r.steps[k]; {
-		case s.kind == fixedColumn:
-			t.fixedSquares += s.value * s.value
-		case s.kind == substitution:
+		if s := &r.steps[k]; s.kind == substitution {
 			standsFor[s.row] = s.col
 		}
 	}
@@ -80,17 +71,13 @@ func (t *translator) variable(k int32) int32 {
 }
 
 func (t *translator) translatePoint(it *model.Iterate) {
-	if it.X == nil {
-		it.XNorm = math.Sqrt(it.XNorm*it.XNorm + t.fixedSquares)
-		return
-	}
-	x, cols := t.point.x, t.cols[:len(it.X)]
-	for k, v := range it.X {
-		x[cols[k]] = v
-	}
-	t.point.undoPrimal(t.steps)
-	it.X, it.XNorm = nil, math.Sqrt(kernel.Dot(x, x))
-	if len(x) == 2 { // a point in the plane is always shown
+	reduced := it.X
+	it.X, it.XNorm = nil, t.norm.of(reduced, it.XNorm)
+	if x := t.norm.x; reduced != nil && len(x) == 2 { // a point in the plane is always shown
+		for k, j := range t.cols {
+			x[j] = reduced[k]
+		}
+		t.norm.undoPrimal(t.steps)
 		it.X = x
 	}
 }

@@ -12,9 +12,9 @@ import (
 // pivots that it saves.
 const leastToPresolve = 200
 
-// maxPointCost is the most work that is spent on each iterate to find ‖x_k‖ over all of
+// maxNormCost is the most work that is spent on each iterate to find ‖x_k‖ over all of
 // the user's variables. It is about that of a pivot on a problem of that size.
-const maxPointCost = 20000
+const maxNormCost = 10000
 
 // wantsPresolve reports whether to presolve. A starting basis and the vectors of a
 // full trace both belong to the problem as it was given.
@@ -68,7 +68,7 @@ func (j *job) solveReduced(reduction *presolve.Reduction, solve engine) (*model.
 	}
 	part, done := j.WithObserver(reduction.Translator())
 	defer done()
-	if reduction.PointCost() <= maxPointCost {
+	if reduction.NormCost() <= maxNormCost {
 		part.AskForPoint()
 	}
 	return solve(part, qp, false)
