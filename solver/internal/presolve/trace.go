@@ -1,16 +1,21 @@
 package presolve
 
-import "github.com/optimd/optimd/solver/model"
+import (
+	"slices"
+
+	"github.com/optimd/optimd/solver/model"
+)
 
 // translator rewrites iterates of the reduced problem, into storage of its own.
 type translator struct {
 	*Reduction
 	// index gives the original's variable for each variable and slack.
 	index []int32
-	// basis has room for the reduced basis, and after it a member for each removed row.
-	basis []int32
-	pivot model.SimplexStep
-	norm  *norm
+	// basis has a member for each removed row, and after them the translation of seen,
+	// the last basis set of the reduced problem.
+	basis, seen []int32
+	pivot       model.SimplexStep
+	norm        *norm
 }
 
 // Translator returns a function that rewrites an iterate of the reduced problem in the
@@ -37,7 +42,7 @@ func (r *Reduction) Translator() func(*model.Iterate) {
 		t.index = append(t.index, standsFor[i])
 		standsFor[i] = model.NoIndex
 	}
-	t.basis = make([]int32, len(r.rows), len(standsFor))
+	t.basis, t.seen = make([]int32, 0, len(standsFor)), slices.Repeat([]int32{model.NoIndex}, len(r.rows))
 	for _, member := range standsFor {
 		if member != model.NoIndex {
 			t.basis = append(t.basis, member)
@@ -49,18 +54,33 @@ func (r *Reduction) Translator() func(*model.Iterate) {
 func (t *translator) translate(it *model.Iterate) {
 	t.translatePoint(it)
 	if it.Basis != nil {
-		// Crossover starts with fewer members than rows.
-		basis, index := t.basis[len(t.rows)-len(it.Basis):], t.index
-		for k, member := range it.Basis {
-			basis[k] = index[member]
-		}
-		it.Basis = basis
+		it.Basis = t.translateBasis(it.Basis)
 	}
 	if step, ok := it.Detail.(*model.SimplexStep); ok {
 		t.pivot = *step
 		t.pivot.Entering, t.pivot.Leaving = t.variable(step.Entering), t.variable(step.Leaving)
 		it.Detail = &t.pivot
 	}
+}
+
+// translateBasis skips the blocks that have not changed, as a pivot replaces one member
+// in place. Crossover starts with fewer members than rows.
+func (t *translator) translateBasis(set []int32) []int32 {
+	const block = 128
+	removed := len(t.basis)
+	whole := t.basis[:removed+len(set)]
+	for from := 0; from < len(set); from += block {
+		to := min(from+block, len(set))
+		if to-from == block && *(*[block]int32)(set[from:]) == *(*[block]int32)(t.seen[from:]) {
+			continue
+		}
+		for k := from; k < to; k++ {
+			if member := set[k]; member != t.seen[k] {
+				t.seen[k], whole[removed+k] = member, t.index[member]
+			}
+		}
+	}
+	return whole
 }
 
 func (t *translator) variable(k int32) int32 {
