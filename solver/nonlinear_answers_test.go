@@ -262,6 +262,7 @@ func TestNonlinearKinksGiveNoFalseOptimum(t *testing.T) {
 		"minimize if(a >= 0, a^2, (a + 1)^2 - 5); start a = 3":                   {-5, true},
 		"minimize if(a > 1, log(a) + (a - 3)^2, 9 - a)":                          {1.06913, false},
 		"minimize (a - 2)^2 + b^2; abs(a) + abs(b) = 1; start a = 1":             {1, false},
+		"minimize -sqrt(a) + a; 2.5 sqrt(a) <= 0.25; start a = 1e-90":            {-0.09, true},
 		"minimize a^2; abs(a) >= 1":                                              {1, true},
 		"minimize exp(abs(a - 1)) + (b - a)^2 + cos(abs(a - 1))":                 {2, false},
 		"minimize sin(min(1, abs(a))) + (a - 0.2)^2; start a = 0.5":              {0.04, false},

@@ -62,6 +62,8 @@ type attempt struct {
 	signed    bool
 	restorer  *barrier
 	curvature model.Curvature
+	// steps counts the passes through the main loop.
+	steps int64
 	// refusals counts the solutions of the last barrier problem that were not good enough.
 	refusals int
 }

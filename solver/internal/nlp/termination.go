@@ -32,12 +32,12 @@ const (
 
 // monitor watches the progress of an iteration.
 type monitor struct {
-	steps, near, fruitless int
+	near, fruitless int
 	// stuck says that no step could be found from an acceptable point.
 	stuck bool
 	// The records so far, and the step at which one was last broken.
 	mu, theta, phi, miss float64
-	lastProgress         int
+	lastProgress         int64
 	// escapes counts the saddles left behind, and lastSaddle is f at the last of them.
 	escapes    int
 	lastSaddle float64
@@ -45,12 +45,13 @@ type monitor struct {
 
 // judge tells whether the iteration ends at the current point.
 func (b *barrier) judge(m *monitor) ending {
+	b.steps++
 	miss := b.errors().scaled(b.complementarity(0))
 	if m.near++; miss > nearFactor*b.tolerance {
 		m.near = 0
 	}
 	switch {
-	case b.parent != nil && m.steps > 0 && b.isRestored():
+	case b.parent != nil && m.lastProgress > 0 && b.isRestored():
 		return restored
 	case b.parent == nil && b.isSystem() && b.violation(b.at, true) <= b.tolerance && b.isAcceptable():
 		return converged
@@ -68,36 +69,43 @@ func (b *barrier) judge(m *monitor) ending {
 	return running
 }
 
-// progresses reports whether a record has been broken lately.
+// progresses reports whether a record has been broken lately. The steps of restoration
+// phases count against the iteration that called for them.
 func (m *monitor) progresses(b *barrier, miss float64) bool {
 	const share, gain = 0.9, 1e-6
 	theta, phi := b.at.theta, b.at.phi(b.mu)
 	switch {
-	case m.steps == 0 || b.mu < m.mu:
-		m.mu, m.theta, m.phi, m.miss, m.lastProgress = b.mu, theta, phi, miss, m.steps
+	case m.lastProgress == 0 || b.mu < m.mu:
+		m.mu, m.theta, m.phi, m.miss = b.mu, theta, phi, miss
 	case theta < share*m.theta && theta > b.tolerance:
-		m.theta, m.phi, m.lastProgress = theta, phi, m.steps
+		m.theta, m.phi = theta, phi
 	case phi < m.phi-gain*math.Abs(m.phi) && theta <= b.search.large:
-		m.phi, m.lastProgress = phi, m.steps
+		m.phi = phi
 	case miss < share*m.miss:
-		m.miss, m.lastProgress = miss, m.steps
+		m.miss = miss
+	default:
+		return b.steps-m.lastProgress <= patience
 	}
-	m.steps++
-	limit := max(b.control.Options().MaxIterations+1, baseSteps+stepsPerUnknown*int64(b.n+b.m))
-	return m.steps-m.lastProgress <= patience && int64(m.steps) <= limit
+	m.lastProgress = b.steps
+	return b.steps <= max(b.control.Options().MaxIterations+1, baseSteps+stepsPerUnknown*int64(b.n+b.m))
 }
 
-// gap bounds what the objective could still gain, if the problem is convex nearby. Close to
-// a bound the slope itself counts, since z cannot follow one that grows without limit.
+// gap bounds what the objective could still gain, if the problem is convex nearby.
 func (b *barrier) gap() float64 {
 	const near = 1e-5
 	gap := b.drift
 	for k, slack := range b.at.slack {
-		z := b.z[k]
-		if slack < near {
-			z = max(z, b.bounds[k].sign*b.stationarity[b.bounds[k].index])
+		bound, term := &b.bounds[k], b.z[k]*slack
+		slope := bound.sign * b.stationarity[bound.index]
+		if int(bound.index) >= b.n { // the row's own multiplier, which the damping may turn round
+			if bound.damping > 0 {
+				slope = math.Abs(slope)
+			}
+			term = max(term, slope*min(slack, max(1, math.Abs(b.at.w[bound.index]))))
+		} else if slack < near { // z cannot follow a slope that grows without limit
+			term = max(term, slope*slack)
 		}
-		gap += z * slack
+		gap += term
 	}
 	return gap
 }
