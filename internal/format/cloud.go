@@ -10,8 +10,14 @@ import (
 	"github.com/optimd/optimd/solver/model"
 )
 
-// readCloud reads points and poses the problem that o asks for.
-func (in *Input) readCloud(o Options) (*program.File, error) {
+func (o Options) asksForPoints() bool { return o.Problem != 0 || len(o.Target) > 0 }
+
+func (o Options) table() points.Options {
+	return points.Options{Columns: o.Columns, Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header}
+}
+
+// pose reads points and returns the problem that o asks of them.
+func pose(o Options, read func() (model.Points, []string, error)) (*program.File, error) {
 	isBall := o.Problem == model.KindEnclosingBall
 	switch {
 	case isBall && len(o.Target) > 0:
@@ -19,16 +25,7 @@ func (in *Input) readCloud(o Options) (*program.File, error) {
 	case !isBall && o.Problem != model.KindNearestPoint && (o.Problem != 0 || len(o.Target) == 0):
 		return nil, errors.New("a file of points needs --problem enclosing-ball or --problem nearest-point")
 	}
-	var (
-		cloud model.Points
-		notes []string
-		err   error
-	)
-	if in.Format == NPY {
-		cloud, notes, err = points.ReadNPY(in.Data, o.Columns)
-	} else {
-		cloud, notes, err = points.ReadTable(in.text(), points.Options{Columns: o.Columns, Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header})
-	}
+	cloud, notes, err := read()
 	switch {
 	case err != nil:
 		return nil, err

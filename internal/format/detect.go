@@ -83,7 +83,7 @@ func byContent(source string, o Options) (string, error) {
 	switch p := patterns; {
 	case strings.HasPrefix(strings.TrimSpace(head), "{"):
 		return JSON, nil
-	case o.Problem != 0 || len(o.Target) > 0:
+	case o.asksForPoints():
 		return Points, nil
 	case p().nl.MatchString(head):
 		return NL, nil

@@ -20,6 +20,7 @@ import (
 	"github.com/optimd/optimd/internal/format/mps"
 	"github.com/optimd/optimd/internal/format/nl"
 	"github.com/optimd/optimd/internal/format/opt"
+	"github.com/optimd/optimd/internal/format/points"
 	"github.com/optimd/optimd/internal/format/program"
 	"github.com/optimd/optimd/internal/format/text"
 	"github.com/optimd/optimd/solver/model"
@@ -67,10 +68,11 @@ type Solution = nl.Solution
 type Input struct {
 	Path   string
 	Format string // one of the constants of this package
-	Data   []byte
+	Data   []byte // empty if Load has already parsed the file
 	Notes  []string
 
-	onDisk bool // so that files beside it may belong to it
+	onDisk   bool          // so that files beside it may belong to it
+	streamed *program.File // in place of Data
 }
 
 // ReadFile reads the problem in the file at path.
@@ -96,7 +98,6 @@ func Read(r io.Reader, name string, o Options) (*File, error) {
 // looks at the format before it calls Parse.
 func Load(r io.Reader, name string, o Options) (*Input, error) {
 	in := &Input{Path: name}
-	_, in.onDisk = r.(*os.File)
 	if err := in.load(r, o); err != nil {
 		return nil, inFile(name, err)
 	}
@@ -107,6 +108,16 @@ func (in *Input) load(r io.Reader, o Options) (err error) {
 	if in.Format = ByExtension(in.Path); o.Format != "" {
 		if in.Format, err = Named(o.Format); err != nil {
 			return err
+		}
+	}
+	if f, isFile := r.(*os.File); isFile {
+		format := in.Format
+		if format == "" && o.asksForPoints() {
+			format = Points
+		}
+		if in.onDisk, in.streamed = true, readInPieces(f, format, o); in.streamed != nil {
+			in.Format = format
+			return nil
 		}
 	}
 	if in.Data, err = text.Load(r, o.MaxBytes); err != nil {
@@ -138,8 +149,12 @@ func (in *Input) load(r io.Reader, o Options) (err error) {
 // text returns the data as a string, without copying.
 func (in *Input) text() string { return unsafe.String(unsafe.SliceData(in.Data), len(in.Data)) }
 
-// Parse reads the problem. The result may share memory with Data, which must not change.
+// Parse reads the problem, with the options that Load had. The result may share memory with Data,
+// which must not change.
 func (in *Input) Parse(o Options) (*File, error) {
+	if read := in.streamed; read != nil {
+		return &File{Problem: read.Problem, Name: read.Name, Notes: read.Notes}, nil
+	}
 	var (
 		read   *program.File
 		header *nl.Header
@@ -148,8 +163,10 @@ func (in *Input) Parse(o Options) (*File, error) {
 	switch in.Format {
 	case MPS:
 		read, err = mps.Read(text.Plain(in.text()), o.Relax)
-	case Points, NPY:
-		read, err = in.readCloud(o)
+	case Points:
+		read, err = pose(o, func() (model.Points, []string, error) { return points.ReadTable(in.text(), o.table()) })
+	case NPY:
+		read, err = pose(o, func() (model.Points, []string, error) { return points.ReadNPY(in.Data, o.Columns) })
 	case LP:
 		read, err = lp.Read(text.Plain(in.text()), o.Relax)
 	case Opt:

@@ -52,13 +52,22 @@ func (g *Graph) Apply(op Op, args ...Ref) Ref {
 		}
 	}
 	first := len(g.args)
-	g.args = append(g.args, args...)
+	g.args = append(withRoom(g.args, len(args)), args...)
 	return g.add(node{op: op, first: int32(first), count: int32(len(args))})
 }
 
 func (g *Graph) add(n node) Ref {
-	g.nodes = append(g.nodes, n)
+	g.nodes = append(withRoom(g.nodes, 1), n)
 	return Ref(len(g.nodes) - 1)
+}
+
+// withRoom doubles a slice that cannot take n more. Left to append, a large graph
+// would be copied five times over.
+func withRoom[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, 2*len(s)+n+8), s...)
 }
 
 // Clone returns a copy that can grow without changing g.

@@ -13,12 +13,17 @@ import (
 	"github.com/optimd/optimd/internal/format/text"
 )
 
+// fewBytesPerEntry sizes the matrix generously from the length of the file.
+const fewBytesPerEntry = 10
+
 // Read parses an LP file. Integer variables are an error unless relax is set.
 func Read(source string, relax bool) (*program.File, error) {
 	if !text.IsASCII(source) {
 		source = pasted.Replace(source)
 	}
 	r := &reader{scanner: scanner{rest: source, token: token{line: 1}}}
+	r.ByRows = true
+	r.Entries.Reserve(len(source) / fewBytesPerEntry)
 	r.advance()
 	if err := r.readSections(); err != nil {
 		return nil, err

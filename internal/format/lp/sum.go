@@ -82,7 +82,7 @@ func (r *reader) addTerm(row int32, coefficient float64) error {
 	case row == objective:
 		r.Cost[j] += coefficient
 	default:
-		r.Entries.Add(row, j, coefficient)
+		r.Entries.Add(j, row, coefficient)
 	}
 	return nil
 }

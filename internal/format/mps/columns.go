@@ -7,9 +7,6 @@ import (
 	"github.com/optimd/optimd/internal/format/text"
 )
 
-// typicalBytesPerEntry sizes the matrix from the length of the file.
-const typicalBytesPerEntry = 32
-
 type columnState struct {
 	column     int32 // the one being read, or -1
 	columnName string
@@ -24,7 +21,8 @@ func (r *reader) readColumn(fields []string) error {
 	switch {
 	case len(fields) == 3 || len(fields) == 5:
 		if fields[0] != r.columnName {
-			r.column, r.columnName = r.Column(fields[0]), fields[0]
+			r.column = r.Column(fields[0])
+			r.columnName = r.Columns.List[r.column]
 			if r.inIntegers {
 				r.MarkInteger(r.column, r.lines.Number)
 			}

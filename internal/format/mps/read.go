@@ -16,9 +16,9 @@ import (
 // Read parses an MPS or QPS file. Integer variables are an error unless relax is set.
 func Read(source string, relax bool) (*program.File, error) {
 	r := &reader{lines: text.Lines{Rest: source}}
-	if err := r.readSections(); err != nil {
+	if err := r.readSections(len(source)); err != nil {
 		fixed := &reader{lines: text.Lines{Rest: source}, fixed: true}
-		if fixedErr := fixed.readSections(); fixedErr != nil {
+		if fixedErr := fixed.readSections(len(source)); fixedErr != nil {
 			if fixed.lines.Number > r.lines.Number { // the likelier format is the one that got further
 				return nil, fixedErr
 			}
@@ -26,20 +26,36 @@ func Read(source string, relax bool) (*program.File, error) {
 		}
 		r = fixed
 	}
-	r.finishRows()
-	r.finishBounds()
-	if !r.Maximize && strings.HasPrefix(source, "*SENSE:Maximize") {
-		r.Notef("the line *SENSE:Maximize is only a comment, so the objective is minimised; an OBJSENSE section with MAX maximises it")
-	}
-	return r.Finish(strings.Clone(r.name), relax)
+	return r.finish(relax)
 }
 
+// ReadStream is Read for a file that can be read as free format.
+func ReadStream(s *text.Stream, relax bool) (*program.File, error) {
+	r := &reader{lines: text.Lines{More: s}}
+	if err := r.readSections(s.Size); err != nil {
+		return nil, err
+	}
+	return r.finish(relax)
+}
+
+func (r *reader) finish(relax bool) (*program.File, error) {
+	r.finishRows()
+	r.finishBounds()
+	if r.senseInComment && !r.Maximize {
+		r.Notef("the line *SENSE:Maximize is only a comment, so the objective is minimised; an OBJSENSE section with MAX maximises it")
+	}
+	return r.Finish(r.name, relax)
+}
+
+// reader copies whatever text it keeps, since a stream reuses its memory.
 type reader struct {
 	program.Builder
 	lines text.Lines
 	line  string
 	fixed bool
 	name  string
+
+	senseInComment bool // as PuLP writes it
 
 	section   string                      // in upper case
 	readEntry func(fields []string) error // of the current section
@@ -54,7 +70,11 @@ type reader struct {
 // maxFields is one more than a valid line has, so that an excess shows.
 const maxFields = 7
 
-func (r *reader) readSections() error {
+// fewBytesPerEntry sizes the matrix generously from the length of the file.
+const fewBytesPerEntry = 24
+
+func (r *reader) readSections(size int) error {
+	r.Entries.Reserve(size / fewBytesPerEntry)
 	r.seen, r.column = map[string]bool{}, -1
 	buffer := make([]string, 0, maxFields)
 	for r.section != "ENDATA" {
@@ -64,6 +84,7 @@ func (r *reader) readSections() error {
 		}
 		words := text.Words(buffer, r.line)
 		if len(words) == 0 || r.isComment(words) {
+			r.senseInComment = r.senseInComment || r.line == "*SENSE:Maximize"
 			continue
 		}
 		var err error
@@ -121,7 +142,7 @@ func (r *reader) keyword(words []string) string {
 	if r.line[0] <= ' ' && len(words) == 2 && r.seen["ROWS"] && r.rows.Find(words[0]) >= 0 {
 		return "" // a row that is named like a section, and its value
 	}
-	return keyword
+	return strings.Clone(keyword)
 }
 
 func (r *reader) startSection(keyword string, args []string) error {
@@ -135,7 +156,7 @@ func (r *reader) startSection(keyword string, args []string) error {
 	switch keyword {
 	case "NAME":
 		if len(args) > 0 {
-			r.name = args[0]
+			r.name = strings.Clone(args[0])
 		}
 	case "OBJSENSE", "OBJSENS":
 		return r.startSetting(r.readSense, args)
@@ -144,7 +165,6 @@ func (r *reader) startSection(keyword string, args []string) error {
 	case "ROWS", "LAZYCONS":
 		r.section, r.readEntry = "ROWS", r.readRow
 	case "COLUMNS":
-		r.Entries.Grow(len(r.lines.Rest) / typicalBytesPerEntry)
 		r.readEntry = r.readColumn
 		return r.checkObjectiveName()
 	case "RHS":
@@ -255,6 +275,7 @@ type vector struct{ first, current string }
 
 func (r *reader) inFirstVector(v *vector, name string) bool {
 	if name != "" && name != v.current {
+		name = strings.Clone(name)
 		if v.first == "" {
 			v.first = name
 		} else if key := r.section + " vectors"; name != v.first && !r.seen[key] {

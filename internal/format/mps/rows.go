@@ -16,14 +16,15 @@ const (
 )
 
 type rowState struct {
-	rows          program.Names
-	indexOf       []int32 // for each of rows
-	constraints   []constraint
-	objectiveName string
-	hasObjective  bool
-	dropped       []string
-	rhs, ranges   vector
-	widths        map[int32]string // the fields of RANGES
+	rows           program.Names
+	indexOf        []int32   // for each of rows
+	kinds          []byte    // for each constraint
+	rightHandSides []float64 // for each constraint
+	objectiveName  string
+	hasObjective   bool
+	dropped        []string
+	rhs, ranges    vector
+	widths         map[int32]string // the fields of RANGES
 }
 
 type constraint struct {
@@ -35,7 +36,7 @@ func (r *reader) readObjectiveName(fields []string) error {
 	if r.seen["ROWS"] {
 		return r.lines.Errorf("OBJNAME must come before ROWS")
 	}
-	r.objectiveName, r.readEntry = fields[0], nil
+	r.objectiveName, r.readEntry = strings.Clone(fields[0]), nil
 	return nil
 }
 
@@ -57,14 +58,14 @@ func (r *reader) readRow(fields []string) error {
 	if _, isNew := r.rows.Add(name); !isNew {
 		return r.lines.Errorf("row %s is declared twice", text.Quote(name))
 	}
-	index := int32(len(r.constraints))
+	index := int32(len(r.kinds))
 	switch {
 	case kind != "N":
-		r.constraints = append(r.constraints, constraint{kind: kind[0]})
+		r.kinds = append(r.kinds, kind[0])
 	case !r.hasObjective && (r.objectiveName == "" || r.objectiveName == name):
 		index, r.hasObjective = objectiveRow, true
 	default:
-		index, r.dropped = droppedRow, append(r.dropped, name)
+		index, r.dropped = droppedRow, append(r.dropped, strings.Clone(name))
 	}
 	r.indexOf = append(r.indexOf, index)
 	return nil
@@ -105,10 +106,15 @@ func (r *reader) readPairs(v *vector, fields []string, set func(i int32, field s
 	return nil
 }
 
+func (r *reader) addRightHandSides() {
+	r.rightHandSides = append(r.rightHandSides, make([]float64, len(r.kinds)-len(r.rightHandSides))...)
+}
+
 func (r *reader) readRightHandSide(fields []string) error {
+	r.addRightHandSides()
 	return r.readPairs(&r.rhs, fields, func(i int32, field string, value float64) (err error) {
 		if i >= 0 {
-			r.constraints[i].rhs = text.Bound(value)
+			r.rightHandSides[i] = text.Bound(value)
 		} else if i == objectiveRow {
 			value, err = r.coefficient(field)
 			r.Constant = 0 - value
@@ -122,18 +128,19 @@ func (r *reader) readRange(fields []string) error {
 		r.widths = map[int32]string{}
 	}
 	return r.readPairs(&r.ranges, fields, func(i int32, field string, _ float64) error {
-		r.widths[i] = field
+		r.widths[i] = strings.Clone(field)
 		return nil
 	})
 }
 
 func (r *reader) finishRows() {
-	m := len(r.constraints)
-	r.Rows.Lower, r.Rows.Upper, r.Rows.Names = make([]float64, m), make([]float64, m), make([]string, m)
+	r.addRightHandSides()
+	m := len(r.kinds)
+	r.Rows.Lower, r.Rows.Upper, r.Rows.Names = r.rightHandSides, make([]float64, m), r.rows.List[:m]
 	for k, i := range r.indexOf {
-		if i >= 0 {
+		if i >= 0 { // i ≤ k, so the names move down in place
 			r.Rows.Names[i] = r.rows.List[k]
-			r.Rows.Lower[i], r.Rows.Upper[i] = r.constraints[i].interval(r.widths[i])
+			r.Rows.Lower[i], r.Rows.Upper[i] = constraint{r.rightHandSides[i], r.kinds[i]}.interval(r.widths[i])
 		}
 	}
 	if len(r.dropped) > 0 {

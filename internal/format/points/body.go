@@ -17,15 +17,16 @@ type body struct {
 	grouped string // a note on the first number with grouped digits
 }
 
-func newBody(t *table) *body {
+// newBody makes room for the rows that size bytes hold, going by those at hand.
+func newBody(t *table, size int) *body {
 	b := &body{table: t, scanner: scanner{Lines: t.body, delimiter: t.delimiter}}
-	rows, n := 1+strings.Count(t.body.Rest, "\n"), len(t.coordinates)
-	// Room is made for at most twice what the sample promises, since lines may be empty.
-	last := t.rows[len(t.rows)-1].start
-	if sampled := len(t.body.Rest) - len(last.Rest); sampled > 0 {
-		rows = min(rows, 2*len(t.rows)*(len(t.body.Rest)/sampled+1))
+	lineEnds, n := strings.Count(t.body.Rest, "\n"), len(t.coordinates)
+	rows := min(lineEnds+1, len(t.body.Rest)-lineEnds) // lines may be empty
+	if size > len(t.body.Rest) {
+		const margin = 1.25
+		rows = int(margin * float64(rows) * float64(size) / float64(len(t.body.Rest)))
 	}
-	rows = min(rows, len(t.body.Rest)/(2*n)+1, len(t.body.Rest)-strings.Count(t.body.Rest, "\n"))
+	rows = min(rows, size/(2*n)+1) // a number and its delimiter take two bytes
 	b.points = model.Points{Dimension: n, Coordinates: make([]float64, 0, rows*n)}
 	if t.label >= 0 {
 		b.points.Labels = make([]string, 0, rows)

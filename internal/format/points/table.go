@@ -44,10 +44,40 @@ func ReadTable(source string, o Options) (model.Points, []string, error) {
 	if err != nil {
 		return model.Points{}, nil, err
 	}
-	b := newBody(t)
+	b := newBody(t, len(t.body.Rest))
 	if err := b.read(); err != nil {
 		return model.Points{}, nil, err
 	}
+	return b.finish(o)
+}
+
+var errNeedsWhole = errors.New("the layout of the table depends on more than its first piece")
+
+// ReadStream is ReadTable for a table whose first piece settles its layout.
+func ReadStream(s *text.Stream, o Options) (model.Points, []string, error) {
+	first := strings.Clone(s.Next())
+	t, err := findLayout(first, o)
+	if err != nil {
+		return model.Points{}, nil, err
+	}
+	sampleFits := len(t.rows[len(t.rows)-1].start.Rest) > len(first)/4
+	if !sampleFits || t.delimiter == ';' && t.decimal == '.' && o.Decimal == "" {
+		return model.Points{}, nil, errNeedsWhole
+	}
+	b := newBody(t, s.Size)
+	for b.scanner.Rest != "" {
+		if err := b.read(); err != nil {
+			return model.Points{}, nil, err
+		}
+		b.scanner.Rest = s.Next()
+	}
+	if b.grouped != "" {
+		return model.Points{}, nil, errNeedsWhole
+	}
+	return b.finish(o)
+}
+
+func (b *body) finish(o Options) (model.Points, []string, error) {
 	if o.Columns == "" {
 		if err := b.checkLastRow(); err != nil {
 			return model.Points{}, nil, err

@@ -20,30 +20,6 @@ type File struct {
 	Notes   []string
 }
 
-// Entries lists the entries of a sparse matrix in any order.
-type Entries struct {
-	Row, Column []int32
-	Value       []float64
-}
-
-// Add appends an entry.
-func (e *Entries) Add(i, j int32, v float64) {
-	if len(e.Row) == cap(e.Row) {
-		e.Grow(len(e.Row) + 8)
-	}
-	e.Row, e.Column, e.Value = append(e.Row, i), append(e.Column, j), append(e.Value, v)
-}
-
-// Grow makes room for n more entries.
-func (e *Entries) Grow(n int) {
-	e.Row, e.Column, e.Value = slices.Grow(e.Row, n), slices.Grow(e.Column, n), slices.Grow(e.Value, n)
-}
-
-// Matrix adds up the entries at each place and drops zeros.
-func (e *Entries) Matrix(rows, columns int) model.Matrix {
-	return model.NewMatrix(rows, columns, e.Row, e.Column, e.Value)
-}
-
 // Product is the term Value·x[I]·x[J] of a row.
 type Product struct {
 	Row, I, J int32
@@ -55,7 +31,8 @@ type Builder struct {
 	// LP lacks its matrix and the names of its variables until Finish.
 	model.LP
 	Columns  Names
-	Entries  Entries   // of A
+	Entries  Entries // of A, or of its transpose if ByRows
+	ByRows   bool
 	Q        Entries   // the lower triangle
 	Products []Product // quadratic terms in rows
 	Notes    []string
@@ -69,10 +46,7 @@ func (b *Builder) Column(name string) int32 {
 	j, isNew := b.Columns.Add(name)
 	if isNew {
 		v := &b.Variables
-		if room := cap(b.Columns.List) - len(b.Cost); len(b.Cost) == cap(b.Cost) {
-			b.Cost, v.Lower, v.Upper = slices.Grow(b.Cost, room), slices.Grow(v.Lower, room), slices.Grow(v.Upper, room)
-		}
-		b.Cost, v.Lower, v.Upper = append(b.Cost, 0), append(v.Lower, 0), append(v.Upper, math.Inf(1))
+		b.Cost, v.Lower, v.Upper = append(withRoom(b.Cost), 0), append(withRoom(v.Lower), 0), append(withRoom(v.Upper), math.Inf(1))
 	}
 	return j
 }
@@ -106,7 +80,11 @@ func (b *Builder) Finish(name string, relax bool) (*File, error) {
 		b.Notes = append(b.Notes, note)
 	}
 	n := len(b.Cost)
-	b.A = b.Entries.Matrix(b.Rows.Len(), n)
+	if b.ByRows {
+		b.A = b.Entries.Matrix(n, b.Rows.Len()).Transpose()
+	} else {
+		b.A = b.Entries.Matrix(b.Rows.Len(), n)
+	}
 	qp := &model.QP{LP: b.LP, Q: b.Q.Matrix(n, n)}
 	for _, values := range [][]float64{qp.Cost, qp.A.Value, qp.Q.Value, {qp.Constant}} {
 		if slices.ContainsFunc(values, func(v float64) bool { return !text.Finite(v) }) {

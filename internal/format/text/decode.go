@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"strings"
@@ -190,12 +191,12 @@ func Plain(s string) string {
 
 // IsASCII reports whether s holds no other characters.
 func IsASCII(s string) bool {
-	var all byte
+	var all uint64
 	for ; len(s) >= 8; s = s[8:] {
-		all |= s[0] | s[1] | s[2] | s[3] | s[4] | s[5] | s[6] | s[7]
+		all |= binary.LittleEndian.Uint64([]byte(s[:8]))
 	}
 	for i := range len(s) {
-		all |= s[i]
+		all |= uint64(s[i])
 	}
-	return all < utf8.RuneSelf
+	return all&0x8080808080808080 == 0
 }

@@ -6,10 +6,15 @@ import "strings"
 type Lines struct {
 	Rest   string // what has not been read
 	Number int    // of the line last read, from 1
+	// More, if not nil, refills Rest. A line is then valid only until the next is read.
+	More *Stream
 }
 
 // Next returns the next line without its "\n", or false at the end.
 func (l *Lines) Next() (string, bool) {
+	if l.Rest == "" && l.More != nil {
+		l.Rest = l.More.Next()
+	}
 	if l.Rest == "" {
 		return "", false
 	}

@@ -20,20 +20,26 @@ const DefaultMaxBytes = 1 << 30
 
 // trustedRatio is the expansion up to which memory is given on the word of a
 // gzip trailer. Model files shrink about 10 times, a bomb about 1000 times.
-const trustedRatio = 32
+const trustedRatio = 64
 
 // Load reads all of r and decompresses it if it is gzipped. More than maxBytes,
 // before or after that, is a *model.LimitError. Zero means DefaultMaxBytes.
 func Load(r io.Reader, maxBytes int64) ([]byte, error) {
-	if maxBytes <= 0 {
-		maxBytes = DefaultMaxBytes
-	}
-	maxBytes = min(maxBytes, 1<<60) // leaves room to count past the limit
+	maxBytes = limitOf(maxBytes)
 	data, err := readAll(r, maxBytes)
-	if err != nil || !bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
+	if err != nil || !bytes.HasPrefix(data, []byte(gzipMagic)) {
 		return data, err
 	}
 	return gunzip(data, maxBytes)
+}
+
+const gzipMagic = "\x1f\x8b"
+
+func limitOf(maxBytes int64) int64 {
+	if maxBytes <= 0 {
+		return DefaultMaxBytes
+	}
+	return min(maxBytes, 1<<60) // leaves room to count past the limit
 }
 
 func tooLarge(maxBytes int64) error {
