@@ -169,7 +169,7 @@ func inputOf(request *optimv1.SolveStreamRequest, notes []string) (*input, error
 	// Memory stays in proportion to the file, though a count alone can declare variables.
 	const undescribed = 1 << 22
 	p := request.GetProblem()
-	if n := int64(wire.Measure(p).Variables); n > undescribed+int64(proto.Size(p)) {
+	if n := wire.Measure(p).Variables; n > undescribed+int64(proto.Size(p)) {
 		return nil, fmt.Errorf("it declares %s but describes few of them; a count alone may declare at most %d", render.Count(n, "variable"), undescribed)
 	}
 	problem, err := wire.ProblemFromProto(p)

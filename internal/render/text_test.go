@@ -20,10 +20,11 @@ func workshop(x, y, first, second string) *Subject {
 	})
 }
 
-func pivot(k int64, entering, leaving int32, basis ...int32) *optimv1.Iterate {
+// pivot is a first pivot, in which x enters and the first slack leaves.
+func pivot(basis ...int32) *optimv1.Iterate {
 	return &optimv1.Iterate{
-		Iteration: k, Objective: 4.5, Step: 1.5, XNorm: 1.5, DualInfeasibility: 1.75, Basis: &optimv1.BasisSet{Whole: true, Members: basis},
-		Detail: &optimv1.Iterate_Simplex{Simplex: &optimv1.SimplexStep{Entering: &entering, Leaving: &leaving, Pivot: 2}},
+		Iteration: 1, Objective: 4.5, Step: 1.5, XNorm: 1.5, DualInfeasibility: 1.75, Basis: &optimv1.BasisSet{Whole: true, Members: basis},
+		Detail: &optimv1.Iterate_Simplex{Simplex: &optimv1.SimplexStep{Entering: new(int32(0)), Leaving: new(int32(2)), Pivot: 2}},
 	}
 }
 
@@ -88,7 +89,7 @@ func TestEveryMethodShowsAllItsScalars(t *testing.T) {
 }
 
 func TestRowsMarkThePivotOfATableau(t *testing.T) {
-	it := pivot(1, 0, 2, 0, 3)
+	it := pivot(0, 3)
 	it.GetSimplex().Tableau = &optimv1.Tableau{
 		Columns: []int32{0, 1, 2, 3}, Basic: []int32{0, 3}, PivotRow: new(int32(1)), PivotColumn: new(int32(1)),
 		Values: []float64{1, 0.25, 0.5, 0, 1.5, 0, 0.75, -0.5, 1, 0.5, 0, -1.75, 1.5, 0, 4.5},
@@ -107,7 +108,7 @@ func TestRowsMarkThePivotOfATableau(t *testing.T) {
 }
 
 func TestCSVKeepsNamesAsText(t *testing.T) {
-	s, it := workshop("=cmd()", "-y,\"z\"", "@a", "b\n"), pivot(1, 0, 2, 1, 3)
+	s, it := workshop("=cmd()", "-y,\"z\"", "@a", "b\n"), pivot(1, 3)
 	var solution, iterates strings.Builder
 	var survey Survey
 	survey.Add(it)
@@ -138,14 +139,14 @@ y             0
 }
 
 func BenchmarkRow(b *testing.B) {
-	rows, it := NewRows(workshop("x", "y", "a", "b")), pivot(1, 0, 2, 0, 3)
+	rows, it := NewRows(workshop("x", "y", "a", "b")), pivot(0, 3)
 	for line := []byte(nil); b.Loop(); {
 		line = rows.AppendIterate(line[:0], it)
 	}
 }
 
 func BenchmarkJSONLine(b *testing.B) {
-	it := pivot(1, 0, 2, 0, 3)
+	it := pivot(0, 3)
 	for line := []byte(nil); b.Loop(); {
 		line = AppendEvent(line[:0], "iterate", it)
 	}
