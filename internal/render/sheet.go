@@ -49,6 +49,20 @@ func (t *Sheet) numbers(title string, v []float64) *Sheet {
 	return t.computed(title, func(i int) float64 { return v[i] })
 }
 
+// prices is numbers for multipliers. In an optimal basis that of a basic member is
+// zero by definition, so the rounding error that is left of it is not shown.
+func (t *Sheet) prices(title string, v []float64, r *optimv1.Result, basis []optimv1.BasisStatus) *Sheet {
+	if r.GetStatus() != optimv1.Status_STATUS_OPTIMAL || len(basis) != t.Len || len(v) != t.Len {
+		return t.numbers(title, v)
+	}
+	return t.computed(title, func(i int) float64 {
+		if basis[i] == optimv1.BasisStatus_BASIS_STATUS_BASIC {
+			return 0
+		}
+		return v[i]
+	})
+}
+
 func (t *Sheet) places(basis []optimv1.BasisStatus) *Sheet {
 	if len(basis) != t.Len {
 		return t
@@ -87,7 +101,7 @@ func (s *Subject) supportSheet(r *optimv1.Result) *Sheet {
 
 func (s *Subject) variableSheet(r *optimv1.Result) *Sheet {
 	t := &Sheet{Title: "Variables", Len: len(r.GetX()), requested: r.GetSensitivity() != nil}
-	t.text("variable", s.Variable).numbers("value", r.GetX()).numbers("reduced cost", r.GetReducedCosts())
+	t.text("variable", s.Variable).numbers("value", r.GetX()).prices("reduced cost", r.GetReducedCosts(), r, r.GetBasis().GetVariables())
 	if r.GetStatus() == optimv1.Status_STATUS_UNBOUNDED {
 		t.numbers("ray", r.GetRay())
 	}
@@ -99,7 +113,7 @@ func (s *Subject) variableSheet(r *optimv1.Result) *Sheet {
 
 func (s *Subject) rowSheet(r *optimv1.Result) *Sheet {
 	t := &Sheet{Title: "Rows", Len: len(r.GetRowValues()), requested: r.GetSensitivity() != nil}
-	t.text("row", s.Row).numbers("value", r.GetRowValues()).numbers("shadow price", r.GetRowDuals())
+	t.text("row", s.Row).numbers("value", r.GetRowValues()).prices("shadow price", r.GetRowDuals(), r, r.GetBasis().GetRows())
 	if ranges := r.GetSensitivity(); ranges != nil {
 		t.numbers("rhs from", ranges.GetBoundLower()).numbers("rhs to", ranges.GetBoundUpper())
 	}
