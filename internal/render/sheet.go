@@ -51,11 +51,12 @@ func (t *Sheet) numbers(title string, v []float64) *Sheet {
 
 // prices is numbers for multipliers. In an optimal basis that of a basic member is
 // zero by definition, so the rounding error that is left of it is not shown.
-func (t *Sheet) prices(title string, v []float64, r *optimv1.Result, basis []optimv1.BasisStatus) *Sheet {
+func (t *Sheet) prices(title string, v []float64, r *optimv1.Result, basis []optimv1.BasisStatus) {
 	if r.GetStatus() != optimv1.Status_STATUS_OPTIMAL || len(basis) != t.Len || len(v) != t.Len {
-		return t.numbers(title, v)
+		t.numbers(title, v)
+		return
 	}
-	return t.computed(title, func(i int) float64 {
+	t.computed(title, func(i int) float64 {
 		if basis[i] == optimv1.BasisStatus_BASIS_STATUS_BASIC {
 			return 0
 		}
