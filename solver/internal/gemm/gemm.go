@@ -15,9 +15,10 @@ const (
 	// A tile fills 24 of the 32 AVX-512 registers.
 	tileRows, tileColumns = 24, 8
 
-	// MaxDepth and MaxColumns bound what a Multiplier loads at once, so that a strip
-	// of A stays in the first cache and all of B in the second.
-	MaxDepth, MaxColumns = 128, 256
+	// MaxDepth bounds the columns of A and B, so that a strip of A stays in the first cache.
+	MaxDepth = 128
+	// MaxColumns bounds the columns of C, so that all of B stays in the second cache.
+	MaxColumns = 256
 
 	cacheLine = 64
 )

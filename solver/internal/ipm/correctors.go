@@ -12,18 +12,17 @@ const (
 	// acceptance of that, and the steps are still shorter than goodStep.
 	ambition, acceptance, goodStep = 0.5, 0.1, 0.9
 	// Products t·z within these multiples of σμ count as centred.
-	lowProduct, highProduct = 0.1, 10.0
+	lowProduct, highProduct = 0.3, 3.0
 	// A corrector is tried with blendPoints weights, from 1 down to leastWeight at most.
 	blendPoints, leastWeight = 9, 0.1
-	// An entry whose rate is above slowRate allows a full step with room to spare.
-	slowRate        = -leastShare
-	extraCorrectors = 1.0
+	// A blend lengthens a step by the factor hope at most.
+	hope = 2.0
 )
 
 // maxCorrectors allows more correctors the cheaper a solve is beside a factorisation.
 func (m *method) maxCorrectors() int32 {
 	solve := m.system.solveCost() + 2*float64(len(m.form.a.Index)) + 10*float64(len(m.t))
-	return int32(extraCorrectors + math.Log2(1+m.system.factorCost()/(1+solve)))
+	return 1 + int32(math.Log2(1+m.system.factorCost()/(1+solve)))
 }
 
 // recentre adds Gondzio's correctors. Each looks at a longer step than is possible, and
@@ -68,14 +67,20 @@ type rate struct {
 // steps (Colombo and Gondzio). An LP takes separate weights for its primal and dual.
 func (m *method) blend() {
 	old, trial := &m.step, &m.trial
-	m.ratesT = fastRates(m.ratesT[:0], old.t, trial.t, m.inverseT)
-	m.ratesZ = fastRates(m.ratesZ[:0], old.z, trial.z, m.inverseZ)
+	if min(trial.lengths()) >= goodStep {
+		return
+	}
+	// Entries slower than these cannot block the steps that are hoped for.
+	slowT := -1 / min(1, hope*max(old.primal.length, trial.primal.length))
+	slowZ := -1 / min(1, hope*max(old.dual.length, trial.dual.length))
+	m.ratesT = fastRates(m.ratesT[:0], old.t, trial.t, m.inverseT, slowT)
+	m.ratesZ = fastRates(m.ratesZ[:0], old.z, trial.z, m.inverseZ, slowZ)
 	primal, dual := old.lengths()
 	least := max(leastWeight, primal*dual)
 	weightT, weightZ := 1.0, 1.0
 	for k := 1; k < blendPoints; k++ {
 		weight := 1 - (1-least)*float64(k)/(blendPoints-1)
-		t, z := blockingAt(m.ratesT, weight), blockingAt(m.ratesZ, weight)
+		t, z := blockingAt(m.ratesT, weight, slowT), blockingAt(m.ratesZ, weight, slowZ)
 		primal, dual = trial.lengths()
 		betterT, betterZ := t.length > primal && primal < 1, z.length > dual && dual < 1
 		if len(m.qx) > 0 {
@@ -104,18 +109,19 @@ func (m *method) blend() {
 	}
 }
 
-// fastRates appends the rates of the entries that can block a step of length 1.
-func fastRates(rates []rate, old, trial, inverse []float64) []rate {
+// fastRates appends the rates of the entries that can fall faster than slow.
+func fastRates(rates []rate, old, trial, inverse []float64, slow float64) []rate {
+	old, trial = old[:len(inverse)], trial[:len(inverse)]
 	for k, v := range inverse {
-		if r := (rate{old[k] * v, trial[k] * v, k}); r.old < slowRate || r.new < slowRate {
+		if r := (rate{old[k] * v, trial[k] * v, k}); r.old < slow || r.new < slow {
 			rates = append(rates, r)
 		}
 	}
 	return rates
 }
 
-func blockingAt(rates []rate, weight float64) blocking {
-	fastest, at := slowRate, 0
+func blockingAt(rates []rate, weight, slow float64) blocking {
+	fastest, at := slow, 0
 	for _, r := range rates {
 		if v := r.old + weight*(r.new-r.old); v < fastest {
 			fastest, at = v, r.index

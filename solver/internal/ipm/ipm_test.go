@@ -236,7 +236,7 @@ func TestDenseColumnStaysOutOfTheNormalEquations(t *testing.T) {
 
 func TestAnswerDoesNotDependOnThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
-	qp := covering(400, 2500, 20, false)
+	qp := covering(400, 9000, 20, false)
 	one, _ := Solve(control(model.Options{Threads: 1, MaxIterations: 4}), qp, Config{})
 	three, _ := Solve(control(model.Options{Threads: 3, MaxIterations: 4}), qp, Config{})
 	if len(one.X) == 0 || !slices.Equal(one.X, three.X) || !slices.Equal(one.RowDuals, three.RowDuals) {

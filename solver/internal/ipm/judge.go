@@ -9,9 +9,10 @@ import (
 	"github.com/optimd/optimd/solver/model"
 )
 
+const undecided model.Status = 0
+
 const (
-	undecided model.Status = 0
-	roundoff               = 1e-16
+	roundoff = 1e-16
 
 	// defaultTolerance bounds the relative residuals and the relative error of the objective.
 	defaultTolerance = 1e-8

@@ -77,7 +77,7 @@ func (m *method) run() model.Status {
 // findDirection computes the next step, again with more regularisation if rounding
 // spoils it. It returns false if the solve is interrupted.
 func (m *method) findDirection() bool {
-	for m.factor() {
+	for attempt := 1; m.factor(); attempt++ {
 		if m.predict(); m.control.Interrupted() {
 			break
 		}
@@ -86,7 +86,7 @@ func (m *method) findDirection() bool {
 		if m.ensureRefined(); m.control.Interrupted() {
 			break
 		}
-		if again := m.adaptRegularization(); !again {
+		if again := m.adaptRegularization(); !again || attempt == maxAttempts {
 			return true
 		}
 	}
@@ -110,18 +110,17 @@ func (m *method) objective() float64 { return m.form.constant + m.linear + m.qua
 func (m *method) measure() {
 	f, a, lowers := m.form, &m.form.a, len(m.form.lower)
 	copy(m.primal, f.b)
-	primal, y := m.primal, m.y
-	for j, x := range m.x {
-		from, to := a.Start[j], a.Start[j+1]
-		index := a.Index[from:to]
-		value := a.Value[from:][:len(index)]
-		var aty float64
-		for k, i := range index {
-			aty += value[k] * y[i]
-			primal[i] -= value[k] * x
+	m.system.columns.sweep(m.primal, func(from, to int, sums []float64) {
+		for j, y := from, m.y; j < to; j++ {
+			index, value := a.Column(j)
+			x, aty := m.x[j], 0.0
+			for k, v := range value[:len(index)] {
+				aty += v * y[index[k]]
+				sums[index[k]] -= v * x
+			}
+			m.aty[j], m.dual[j] = aty, f.c[j]-aty
 		}
-		m.aty[j], m.dual[j] = aty, f.c[j]-aty
-	}
+	})
 	for j, lower := range f.lower {
 		m.bound[j] = m.x[j] - lower - m.t[j]
 		m.dual[j] -= m.z[j]

@@ -115,9 +115,11 @@ func (s *system) multiply(dx, dy, effect []float64, allowed accuracy) {
 		effect[at] = left / allowed.dual
 	}
 	clear(rows)
-	for j, v := range dx {
-		from, to := a.Start[j], a.Start[j+1]
-		sparseAxpy(v, a.Index[from:to], a.Value[from:], rows)
-	}
+	s.columns.sweep(rows, func(from, to int, sums []float64) {
+		start, index, value := a.Start[from:to+1], a.Index, a.Value
+		for j, v := range dx[from:to] {
+			sparseAxpy(v, index[start[j]:start[j+1]], value[start[j]:], sums)
+		}
+	})
 	gemm.Scale(1/allowed.primal, rows)
 }

@@ -37,6 +37,9 @@ const (
 	minLevel, maxLevel = -4, 4
 	holdFor            = 3
 
+	// maxAttempts bounds the factorisations spent on one step.
+	maxAttempts = 4
+
 	// forcing is the error allowed in the Newton equations, relative to the residual.
 	// An error of 1/forcing times that undoes all that the step gains.
 	forcing = 0.05

@@ -30,8 +30,9 @@ const (
 	// safeBoost and restartBoost multiply the shift of z.
 	safeBoost, restartBoost = 100.0, 1000.0
 
-	// A step below crampedStep that keeps crampedGap of the gap is cramped.
-	crampedStep, crampedGap        = 0.2, 0.85
+	// A step is cramped if it is shorter than crampedStep, and takes less than crampedGain
+	// times its length off the gap.
+	crampedStep, crampedGain       = 0.2, 0.45
 	crampedIterations, maxRestarts = 3, 2
 )
 
@@ -127,7 +128,8 @@ func (m *method) medianBox() float64 {
 // which means that the multipliers must become much larger.
 func (m *method) isCramped() bool {
 	primal, dual := m.step.lengths()
-	if m.cramped++; min(primal, dual) > crampedStep || m.gap < crampedGap*m.lastGap || m.bestError < stalledTolerance {
+	expected := 1 - crampedGain*min(m.taken.PrimalStep, m.taken.DualStep)
+	if m.cramped++; min(primal, dual) > crampedStep || m.gap < expected*m.lastGap || m.bestError < stalledTolerance {
 		m.cramped = 0
 	}
 	m.lastGap = m.gap

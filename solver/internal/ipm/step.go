@@ -29,12 +29,13 @@ func (d *direction) lengths() (primal, dual float64) {
 }
 
 const (
-	minSigma = 1e-6
+	// σ is held within these bounds.
+	minSigma, maxSigma = 1e-6, 0.4
 	// Below leastGap times the tolerance, the gap falls only by the factor slowSigma.
 	// Haste would gain nothing, and make the residuals harder to remove.
 	leastGap, slowSigma = 1e-3, 0.1
 	// A predictor shorter than shortPredictor has its second-order term scaled down.
-	shortPredictor = 0.01
+	shortPredictor = 0.2
 
 	// A step goes between these shares of the way to the boundary.
 	leastShare, mostShare = 0.9, 0.99999
@@ -62,7 +63,7 @@ func (m *method) correct() {
 	primal, dual := d.lengths()
 	share := m.gapAfter(primal, dual) / m.gap
 	floor := min(slowSigma, leastGap*m.tolerance*m.objectiveSize()/m.gap)
-	m.taken.Sigma = min(1, max(minSigma, floor, share*share*share))
+	m.taken.Sigma = min(maxSigma, max(minSigma, floor, share*share*share))
 	centre, weight := m.taken.Sigma*m.mu, min(1, min(primal, dual)/shortPredictor)
 	for k, dt := range d.t {
 		d.target[k] += centre - weight*dt*d.z[k]

@@ -25,7 +25,8 @@ type system struct {
 	unknowns []float64
 	sums     [][]float64
 	// unfit counts the pivots that the last factorisation had to replace.
-	unfit int
+	unfit   int
+	columns sweeper
 	refiner
 }
 
@@ -51,7 +52,7 @@ func newSystem(c *run.Control, f *form, r *reduction) (*system, error) {
 	n, size := f.a.Columns, r.lower.Columns
 	space := make(arena, 2*n+size+len(r.lower.Index))
 	s := &system{
-		reduction: r, control: c, form: f, factors: factors, signs: make([]int8, size),
+		reduction: r, control: c, form: f, factors: factors, signs: make([]int8, size), columns: newSweeper(c, &f.a),
 		theta: space.take(n), inverse: space.take(n), unknowns: space.take(size),
 	}
 	r.lower.Value = space
@@ -140,21 +141,29 @@ func (s *system) solve(f, g, dx, dy []float64) {
 		kept[at] = -f[j]
 	}
 	copy(rows, g)
-	for j, inverse := range s.inverse {
-		if factor := inverse * f[j]; factor != 0 {
-			from, to := a.Start[j], a.Start[j+1]
-			sparseAxpy(-factor, a.Index[from:to], a.Value[from:], rows)
+	s.columns.sweep(rows, func(from, to int, sums []float64) {
+		start, index, value, f := a.Start[from:to+1], a.Index, a.Value, f[from:to]
+		for j, inverse := range s.inverse[from:to] {
+			if factor := inverse * f[j]; factor != 0 {
+				sparseAxpy(-factor, index[start[j]:start[j+1]], value[start[j]:], sums)
+			}
 		}
-	}
+	})
 	if s.control.Interrupted() {
 		return
 	}
 	s.factors.Solve(s.unknowns)
 	copy(dy, rows)
-	for j, inverse := range s.inverse {
-		from, to := a.Start[j], a.Start[j+1]
-		dx[j] = inverse * (f[j] + sparseDot(a.Index[from:to], a.Value[from:], dy))
-	}
+	s.columns.sweep(nil, func(from, to int, _ []float64) {
+		start, index, value, f, dx := a.Start[from:to+1], a.Index, a.Value, f[from:to], dx[from:to]
+		for j, inverse := range s.inverse[from:to] {
+			var aty float64
+			if inverse != 0 {
+				aty = sparseDot(index[start[j]:start[j+1]], value[start[j]:], dy)
+			}
+			dx[j] = inverse * (f[j] + aty)
+		}
+	})
 	for at, j := range s.kept {
 		dx[j] = kept[at]
 	}
