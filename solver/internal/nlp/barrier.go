@@ -80,6 +80,9 @@ func (b *barrier) advance() (bool, error) {
 
 // lowerMu lowers μ for as long as the current point solves the barrier problem, and returns it.
 func (b *barrier) lowerMu() float64 {
+	if b.parent != nil && b.length == 0 {
+		return b.mu // restoration is centred at its start, and so passes the test unfairly
+	}
 	forced, e := b.search.tinySteps > 1, b.errors()
 	for forced || e.scaled(b.complementarity(b.mu)) <= max(muError*b.mu, b.tolerance) {
 		next := max(b.muFloor(), min(muShare*b.mu, math.Pow(b.mu, muPower)))

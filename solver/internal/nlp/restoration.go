@@ -26,7 +26,7 @@ func (b *barrier) newRestoration(squared bool) *barrier {
 	}
 	r := b.restorer
 	r.setMu(max(b.mu, kernel.Largest(b.at.c)))
-	r.regularizer, r.search.filterResets, r.drift = regularizer{}, 0, 0
+	r.regularizer, r.search.filterResets, r.length, r.drift = regularizer{}, 0, 0, 0
 	r.elastic.rho, r.elastic.pull, r.elastic.squared = restorationPenalty, math.Sqrt(r.mu), squared
 	if squared {
 		r.elastic.rho /= kernel.Largest(b.at.c)

@@ -141,7 +141,7 @@ func (t *Tape) CompileHessian(control *run.Control) (model.Matrix, error) {
 		return p.pattern, nil
 	}
 	positions := t.n + t.Root(0)
-	lists := filled(3*positions, none)
+	lists := nones(3*positions)
 	c := hessianCompiler{
 		Tape: t, budget: budget{control: control, what: "the Hessian", bytesEach: 40},
 		waiting: lists[:positions], visitor: lists[positions : 2*positions], term: lists[2*positions:],

@@ -92,7 +92,7 @@ func (t *Tape) compileJacobian(control *run.Control) error {
 		return nil
 	}
 	nodes := len(t.nodes)
-	lists, marks := filled(4*nodes, none), filled(2*(t.n+nodes), none)
+	lists, marks := nones(4*nodes), nones(2*(t.n+nodes))
 	c := jacobianCompiler{
 		Tape: t, budget: budget{control: control, what: "the Jacobian", bytesEach: 32},
 		head: lists[:nodes], next: lists[nodes : 2*nodes], start: lists[2*nodes : 3*nodes], end: lists[3*nodes:],

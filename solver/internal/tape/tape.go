@@ -13,6 +13,7 @@ package tape
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/optimd/optimd/solver/expr"
 	"github.com/optimd/optimd/solver/internal/run"
@@ -150,10 +151,4 @@ const pollEvery = 1 << 14
 // none stands for an absent position, slot or list.
 const none = -1
 
-func filled(n int, v int32) []int32 {
-	s := make([]int32, n)
-	for k := range s {
-		s[k] = v
-	}
-	return s
-}
+func nones(n int) []int32 { return slices.Repeat([]int32{none}, n) }
