@@ -1,17 +1,22 @@
 package main
 
 import (
+	"compress/gzip"
 	"fmt"
+	"io"
+	"os"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 )
 
 var (
 	// Clp prints hundredths of a second, and then a stray 2.
-	clpSummary = regexp.MustCompile(`(?m)^(\w+) objective (\S+) - (\d+) iterations time (\d+\.\d\d)`)
-	clpImport  = regexp.MustCompile(`Model was imported from .* in (\S+) seconds`)
-	clpClaims  = map[string]string{"Optimal": optimal, "PrimalInfeasible": infeasible, "DualInfeasible": unbounded}
+	clpSummary   = regexp.MustCompile(`(?m)^(\w+) objective (\S+) - (\d+) iterations time (\d+\.\d\d)`)
+	clpImport    = regexp.MustCompile(`Model was imported from .* in (\S+) seconds`)
+	maximumSense = regexp.MustCompile(`(?im)^OBJSENSE\s+MAX`)
+	clpClaims    = map[string]string{"Optimal": optimal, "PrimalInfeasible": infeasible, "DualInfeasible": unbounded}
 )
 
 // clpResolution is the step of the times that Clp prints.
@@ -21,7 +26,7 @@ const clpResolution = 10 * time.Millisecond
 func clp(algorithm string) solveFunc {
 	return func(p *problem, limit time.Duration) (outcome, error) {
 		args := []string{p.path, "-seconds", fmt.Sprint(limit.Seconds())}
-		if p.maximizes() {
+		if declaresMaximum(p.path) {
 			args = append(args, "-max")
 		}
 		done, err := execute(limit, "clp", append(args, algorithm)...)
@@ -39,6 +44,26 @@ func clp(algorithm string) solveFunc {
 		o.Time = min(max(done.cpu-reading.cpu, o.Time-clpResolution/2, 0), o.Time+clpResolution/2)
 		return o, err
 	}
+}
+
+// declaresMaximum reports whether the head of a file has an OBJSENSE of MAX, which Clp
+// ignores. Reading the whole problem would raise this process's peak memory, which the
+// system passes on to its children.
+func declaresMaximum(path string) bool {
+	const headBytes = 1 << 16
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	var text io.Reader = file
+	if strings.HasSuffix(path, ".gz") {
+		if text, err = gzip.NewReader(file); err != nil {
+			return false
+		}
+	}
+	head, _ := io.ReadAll(io.LimitReader(text, headBytes)) // Clp will report a broken file
+	return maximumSense.Match(head)
 }
 
 func parseClp(log []byte) outcome {

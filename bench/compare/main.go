@@ -11,6 +11,9 @@
 // reference.tsv, with the columns name, status and objective, every answer is checked
 // against it. Arguments after the folder go to optctl solve.
 //
+// Clp reports processor time and optctl the time that passed, so the machine must be
+// otherwise idle.
+//
 // The exit status is 1 if optctl gave a wrong answer, and 2 if nothing could be compared.
 package main
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -13,12 +14,12 @@ import (
 
 // checkPermuted solves each LP or QP with its rows and columns shuffled. A file without
 // a reference is held to the first method's answer on it as it stands.
-func checkPermuted(s *settings, problems []problem) error {
+func checkPermuted(s *settings, problems []problem) (err error) {
 	folder, err := os.MkdirTemp("", "compare")
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(folder)
+	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
 	for k := range problems {
 		p := &problems[k]
 		if p.reference == nil {

@@ -76,21 +76,16 @@ func (p *presolver) size() int {
 
 // drain applies the cheap reductions to the lines that changed, until none does.
 func (p *presolver) drain() {
-	for len(p.rowQueue)+len(p.colQueue) > 0 {
-		for k := 0; k < len(p.rowQueue); k++ {
-			if !p.running() {
-				return
-			}
+	for len(p.rowQueue)+len(p.colQueue) > 0 && p.running() {
+		// Each queue grows while it is worked off.
+		for k := 0; k < len(p.rowQueue) && p.running(); k++ {
 			i := p.rowQueue[k]
 			if p.rows[i].queued = false; !p.rows[i].gone {
 				p.examineRow(i)
 			}
 		}
 		p.rowQueue = p.rowQueue[:0]
-		for k := 0; k < len(p.colQueue); k++ {
-			if !p.running() {
-				return
-			}
+		for k := 0; k < len(p.colQueue) && p.running(); k++ {
 			j := p.colQueue[k]
 			if p.cols[j].queued = false; !p.cols[j].gone {
 				p.examineColumn(j)
