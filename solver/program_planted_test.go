@@ -124,3 +124,22 @@ func BenchmarkProgramTenVariables(b *testing.B) {
 		}
 	}
 }
+
+// Coefficients of any size may defeat the methods, but a solve must end with a result.
+func TestProgramExtremeCoefficients(t *testing.T) {
+	for seed := range uint64(programSeeds) {
+		lp, _ := planted.Optimal(seed, 12)
+		random := rand.New(rand.NewPCG(seed, 1))
+		for k := range lp.A.Value {
+			if random.IntN(4) == 0 {
+				lp.A.Value[k] = math.Ldexp(lp.A.Value[k], random.IntN(2000)-1000)
+			}
+		}
+		for _, options := range programRoutes(model.KindLP) {
+			r := programSolve(t, lp, options, nil)
+			if r.Status == model.Optimal && (!r.Feasible || r.Objective-r.Objective != 0) {
+				t.Fatalf("seed %d by %s %v: optimal at %v", seed, options.Method, options.Parameters, r.Objective)
+			}
+		}
+	}
+}

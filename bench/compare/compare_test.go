@@ -1,12 +1,17 @@
 package main
 
 import (
+	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/optimd/optimd/solver"
+	"github.com/optimd/optimd/solver/model"
 )
 
 func TestShiftedMean(t *testing.T) {
@@ -58,5 +63,43 @@ func TestJudgeByReferenceTable(t *testing.T) {
 		if v := problems[0].judge(got); v != want {
 			t.Errorf("%+v is judged %q, want %q", got, v, want)
 		}
+	}
+}
+
+func TestPermutedCopyHasTheSameOptimum(t *testing.T) {
+	const text = `Maximize
+ value: 3 a + 5 b + c + [ - 2 a ^ 2 - 2 a * c - 4 c ^ 2 ] / 2
+Subject To
+ r: a + 2 b <= 4
+ s: b - c >= 1
+ t: a + b + c <= 9
+Bounds
+ b <= 1.5
+End
+`
+	p := problem{path: filepath.Join(t.TempDir(), "model.lp")}
+	if err := os.WriteFile(p.path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	solve := func() (float64, []float64) {
+		read, err := p.read()
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := solver.Solve(t.Context(), read, model.Options{}, nil)
+		if err != nil || result.Status != model.Optimal {
+			t.Fatal(result, err)
+		}
+		return result.Objective, result.X
+	}
+	want, x := solve()
+	if err := p.replaceByPermuted(t.TempDir(), rand.New(rand.NewPCG(2, 0))); err != nil {
+		t.Fatal(err)
+	}
+	if got, moved := solve(); math.Abs(got-want) > 1e-6 || math.Abs(x[0]-moved[0])+math.Abs(x[1]-moved[1]) < 0.1 {
+		t.Errorf("the optimum is %v at %v, and after permuting %v at %v", want, x, got, moved)
+	}
+	if !declaresMaximum(p.path) {
+		t.Error("the copy's OBJSENSE is not seen")
 	}
 }

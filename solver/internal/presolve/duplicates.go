@@ -24,22 +24,28 @@ func (s *signature) add(index int32, value float64) {
 // key returns the leading bits of the ratio, which rounding seldom reaches.
 func (s signature) key() uint64 { return math.Float64bits(s.first/s.second) >> 20 }
 
-// mergeDuplicates removes the rows, and then the columns, that are multiples of others.
-func (p *presolver) mergeDuplicates() {
+func (p *presolver) blankSignatures(count int) []signature {
 	if p.signatures == nil {
 		p.signatures = make([]signature, max(len(p.rows), len(p.cols)))
 	}
-	rows := p.signatures[:len(p.rows)]
-	clear(rows)
+	clear(p.signatures[:count])
+	return p.signatures[:count]
+}
+
+// mergeDuplicateRows removes the rows that are multiples of others.
+func (p *presolver) mergeDuplicateRows() {
+	rows := p.blankSignatures(len(p.rows))
 	for _, at := range p.entries {
 		if at.value != 0 {
 			rows[at.row].add(at.col, at.value)
 		}
 	}
 	p.pairUp(rows, func(i int32) bool { return p.rows[i].live > 1 }, p.mergeRows)
+}
 
-	cols := p.signatures[:len(p.cols)]
-	clear(cols)
+// mergeDuplicateColumns removes columns that are multiples of others.
+func (p *presolver) mergeDuplicateColumns() {
+	cols := p.blankSignatures(len(p.cols))
 	for _, at := range p.entries {
 		if at.value != 0 {
 			cols[at.col].add(at.row, at.value)

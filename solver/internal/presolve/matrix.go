@@ -3,6 +3,7 @@ package presolve
 import (
 	"slices"
 
+	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -44,8 +45,9 @@ type matrix struct {
 	work int64
 }
 
-// load copies a into the matrix, whose rows and columns exist and are empty.
-func (a *matrix) load(from *model.Matrix) {
+// load copies a into the matrix, whose rows and columns exist and are empty. It stops
+// short if the solve is interrupted.
+func (a *matrix) load(c *run.Control, from *model.Matrix) {
 	count := len(from.Index)
 	a.entries = make([]entry, count, count+count/16+16)
 	a.slots = make([]int32, 2*count, 3*count+64)
@@ -58,6 +60,9 @@ func (a *matrix) load(from *model.Matrix) {
 		next += a.rows[i].room
 	}
 	for j := range a.cols {
+		if j%256 == 0 && c.Interrupted() {
+			return
+		}
 		col := &a.cols[j]
 		col.start = from.Start[j]
 		for e := col.start; e < from.Start[j+1]; e++ {

@@ -40,21 +40,19 @@ const (
 var inf = math.Inf(1)
 
 // Reduce presolves a problem. An LP is a QP whose Q has no entries. The result is nil
-// if next to nothing could be removed, or if the solve was interrupted.
+// if next to nothing could be removed, if a number overflowed, or if the solve was
+// interrupted.
 func Reduce(c *run.Control, problem *model.QP) *Reduction {
 	p := newPresolver(c, problem)
 	size := p.size()
 	p.drain()
-	p.dropDominatedRows()
-	p.drain()
+	p.apply(p.dropDominatedRows)
 	for p.running() {
 		before := p.lines
-		p.substituteFreeColumns()
-		p.drain()
-		p.fixDominatedColumns()
-		p.drain()
-		p.mergeDuplicates()
-		p.drain()
+		p.apply(p.substituteFreeColumns)
+		p.apply(p.fixDominatedColumns)
+		p.apply(p.mergeDuplicateRows)
+		p.apply(p.mergeDuplicateColumns)
 		if (before-p.lines)*worthwhileShare <= before {
 			break
 		}
@@ -62,7 +60,18 @@ func Reduce(c *run.Control, problem *model.QP) *Reduction {
 	if (size-p.size())*negligibleShare <= size || c.Interrupted() {
 		return nil
 	}
-	return p.reduction()
+	if r := p.reduction(); !overflowed(r.Problem) {
+		return r
+	}
+	return nil
+}
+
+// apply runs a pass over the whole matrix, and then the cheap reductions that it opens up.
+func (p *presolver) apply(pass func()) {
+	if p.running() {
+		pass()
+		p.drain()
+	}
 }
 
 // size counts the rows, columns and entries that are left.

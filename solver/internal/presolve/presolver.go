@@ -47,7 +47,7 @@ func newPresolver(c *run.Control, problem *model.QP) *presolver {
 		p.cols[j] = column{line{interval: bounds, queued: true}, p.sense * problem.Cost[j]}
 		p.colQueue[j] = int32(j)
 	}
-	p.load(&problem.A)
+	p.load(c, &problem.A)
 	p.steps, p.terms = make([]step, 0, (m+n)/4), make([]term, 0, (m+n)/2)
 	if len(problem.Q.Index) > 0 {
 		p.upperQ = problem.Q.Transpose()

@@ -1,6 +1,10 @@
 package presolve
 
-import "github.com/optimd/optimd/solver/model"
+import (
+	"slices"
+
+	"github.com/optimd/optimd/solver/model"
+)
 
 // Reduction is a presolved problem, with the way back to the original.
 type Reduction struct {
@@ -91,4 +95,21 @@ func remainingQ(q *model.Matrix, cols, newColumn []int32) model.Matrix {
 		left.Start[k+1] = int32(len(left.Index))
 	}
 	return left
+}
+
+// overflowed reports whether a problem holds a number that a method cannot take.
+func overflowed(qp *model.QP) bool {
+	for _, numbers := range [][]float64{qp.Cost, qp.A.Value, {qp.Constant}} {
+		if slices.ContainsFunc(numbers, func(v float64) bool { return !finite(v) }) {
+			return true
+		}
+	}
+	for _, bounds := range [][2][]float64{{qp.Rows.Lower, qp.Rows.Upper}, {qp.Variables.Lower, qp.Variables.Upper}} {
+		for k, lower := range bounds[0] {
+			if upper := bounds[1][k]; !(lower <= upper) || lower == inf || upper == -inf {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -14,7 +14,7 @@ const (
 	// as the error of the row, divided by the pivot, ends up in the column.
 	loosePivotThreshold = 1e-4
 	// maxFill is the number of entries by which one substitution may grow the matrix.
-	maxFill = 2
+	maxFill = 8
 	// maxProduct caps the places that one substitution of a free column may change.
 	maxProduct = 2000
 )
