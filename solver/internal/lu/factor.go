@@ -59,7 +59,8 @@ type Factor struct {
 	unmarked   bool     // whether the marks were given up in this solve
 	spike, eta Vector   // the halfway results of the last Ftran and Btran
 
-	effort int // the steps that the last factorisation took
+	maxEntries int // how far updates may let the factors grow
+	effort     int // the steps that the last factorisation took
 
 	singletons
 	nucleus nucleus
@@ -121,6 +122,7 @@ func (f *Factor) Factorize(candidates []int32) ([]int32, error) {
 		}
 	}
 	f.assemble(triangular, independent)
+	f.maxEntries = 5*f.entries() + 20*f.m + 1<<14
 	return f.basic, nil
 }
 
@@ -157,17 +159,19 @@ func (f *Factor) Effort() int { return f.effort }
 
 // SolveEffort estimates the steps of solves whose results had this many entries.
 func (f *Factor) SolveEffort(entries int) int {
-	return entries * (16 + 2*(len(f.uColumns.entries)+len(f.lRows.entries))/(f.slots+1))
+	return entries * (16 + 2*f.entries()/(f.slots+1))
 }
+
+func (f *Factor) entries() int { return len(f.uColumns.entries) + len(f.lRows.entries) }
 
 // Updates returns the number of updates since the last factorisation.
 func (f *Factor) Updates() int { return f.slots - f.m }
 
-// Stale reports whether it is time to factorise again: there is no slot left, or
+// Stale reports whether it is time to factorise again: there is no room left, or
 // the updates have cost the solves as much as a new start would, which includes
 // the caller's own overhead, in matrix entries.
 func (f *Factor) Stale(overhead int) bool {
-	return f.slots == f.maxSlots || f.Waste > f.effort+overhead
+	return f.slots == f.maxSlots || f.Waste > f.effort+overhead || f.entries() > f.maxEntries
 }
 
 // Update replaces the column in the leaving slot and returns the slot of the new

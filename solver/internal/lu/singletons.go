@@ -92,8 +92,10 @@ func (f *Factor) pivotOnColumnSingletons() {
 			queue = append(queue, int32(c))
 		}
 	}
-	for head := 0; head < len(queue); head++ {
-		c := queue[head]
+	// Taking the newest first keeps the slots of related columns close in memory.
+	for len(queue) > 0 {
+		c := queue[len(queue)-1]
+		queue = queue[:len(queue)-1]
 		if f.columnCount[c] != 1 {
 			continue
 		}
@@ -124,8 +126,9 @@ func (f *Factor) pivotOnRowSingletons() {
 			queue = append(queue, int32(i))
 		}
 	}
-	for head := 0; head < len(queue); head++ {
-		row := queue[head]
+	for len(queue) > 0 {
+		row := queue[len(queue)-1]
+		queue = queue[:len(queue)-1]
 		if f.rowCount[row] != 1 {
 			continue
 		}

@@ -49,4 +49,4 @@ func (s *sweep) backwardAll(from int) {
 }
 
 // negligible is tiny, where assembly can read it.
-var negligible float64 = tiny
+var negligible = tiny

@@ -97,7 +97,27 @@ skip:
 	JGE  done
 	MOVQ (R11)(DX*8), AX
 	TESTQ AX, AX
-	JZ   skip
+	JNZ  slot
+
+// Long runs of empty words are skipped eight at a time.
+leap:
+	LEAQ 8(DX), CX
+	CMPQ CX, DI
+	JGE  skip
+	VMOVDQU 8(R11)(DX*8), X1
+	VPOR 24(R11)(DX*8), X1, X1
+	VPOR 40(R11)(DX*8), X1, X1
+	VPOR 56(R11)(DX*8), X1, X1
+	VPTEST X1, X1
+	JNZ  near
+	MOVQ CX, DX
+	JMP  leap
+
+near:
+	INCQ DX
+	MOVQ (R11)(DX*8), AX
+	TESTQ AX, AX
+	JZ   near
 
 slot:
 	TZCNTQ AX, BX
@@ -156,8 +176,22 @@ TEXT ·backwardMarkedAVX2(SB), NOSPLIT, $0-24
 	MOVQ (sweep_marks+8)(AX), DX     // the word of marks
 
 nextWord:
+	CMPQ DX, $8
+	JLT  near
+	VMOVDQU -16(R11)(DX*8), X1
+	VPOR -32(R11)(DX*8), X1, X1
+	VPOR -48(R11)(DX*8), X1, X1
+	VPOR -64(R11)(DX*8), X1, X1
+	VPTEST X1, X1
+	JNZ  near
+	SUBQ $8, DX
+	JMP  nextWord
+
+near:
 	DECQ DX
 	JL   done
+	CMPQ (R11)(DX*8), $0
+	JEQ  near
 
 word:
 	MOVQ (R11)(DX*8), CX

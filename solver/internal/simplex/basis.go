@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/optimd/optimd/solver/internal/lu"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -54,8 +55,14 @@ func (s *solver) loadBasis(b *model.Basis) {
 // start factorises the first basis, which it draws from the candidates. Every
 // variable must have a nonbasic place, in case it is left out.
 func (s *solver) start() bool {
-	basic, err := s.factor.Factorize(s.candidates)
-	if s.err = err; err != nil {
+	var basic []int32
+	if s.err = lu.ErrInterrupted; !s.control.Interrupted() {
+		basic, s.err = s.factor.Factorize(s.candidates)
+	}
+	if s.err != nil {
+		if len(s.candidates) == s.m {
+			s.adopt(s.candidates)
+		}
 		return false
 	}
 	s.startFrom(basic)
@@ -79,9 +86,10 @@ func (s *solver) adopt(basic []int32) {
 	}
 }
 
-// refactor factorises the basis afresh and recomputes the solution. Slacks replace
-// any columns that have turned out dependent. It returns false if cut short.
-func (s *solver) refactor() bool {
+// refactor factorises the basis afresh. Slacks replace any columns that have turned out
+// dependent. The solution is recomputed, unless this is only a routine call and that
+// was done lately. It returns false if cut short.
+func (s *solver) refactor(routine bool) bool {
 	s.candidates = s.candidates[:0]
 	for k, j := range s.basic {
 		if j != none {
@@ -106,10 +114,16 @@ func (s *solver) refactor() bool {
 	if repaired {
 		s.nonbasic.build(s)
 		s.pivotMoreStrictly()
+		// Some pivot was no more than rounding error.
+		s.leastPivot = min(max(3*s.leastPivot, 1e-8), 1e-6)
 		s.watch.relist()
 	}
-	s.computePrimals()
-	s.computeDuals()
+	const routineRuns = 3
+	if s.routines++; !routine || repaired || s.config.Safe || s.routines > routineRuns {
+		s.computePrimals()
+		s.computeDuals()
+		s.routines, s.drift = 0, 0
+	}
 	return true
 }
 
@@ -119,7 +133,7 @@ func (s *solver) pivotMoreStrictly() { s.factor.Threshold = min(0.9, 2*s.factor.
 func (s *solver) stale() bool { return s.factor.Stale(s.overhead()) }
 
 // overhead estimates the steps of the passes over the problem that follow a factorisation.
-func (s *solver) overhead() int { return 20*s.m + 3*s.n + len(s.a.Index) }
+func (s *solver) overhead() int { return 12*s.m + s.n + len(s.a.Index)/3 }
 
 // computePrimals solves B·x_B = −N·x_N.
 func (s *solver) computePrimals() {
@@ -201,6 +215,7 @@ func (s *solver) exchange(slot, entering int32, x, pivot float64) int32 {
 	leaving := s.basic[slot]
 	opened := s.factor.Update(slot, pivot)
 	s.vacated = slot
+	s.drift++
 	s.basic[slot], s.values[slot], s.slotOf[leaving] = none, basicValue{weight: 1}, none
 	s.basic = append(s.basic, entering)
 	s.values[opened] = basicValue{x, s.lower[entering], s.upper[entering], 1}

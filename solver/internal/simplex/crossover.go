@@ -23,11 +23,12 @@ func Crossover(c *run.Control, lp *model.LP, x, rowDuals []float64) (*model.Resu
 	if !s.guessBasis() {
 		return s.finish(halted)
 	}
-	s.pushing = true
-	if !s.pushDuals(excess) || !s.pushPrimals() || !s.refactor() {
+	// In a push, a small pivot does more harm than a small violation.
+	s.leastPivot = 1e-5
+	if !s.pushDuals(excess) || !s.pushPrimals() || !s.refactor(false) {
 		return s.finish(halted)
 	}
-	s.pushing, s.boundsChanged, s.costsChanged, s.cleaning = false, true, true, true
+	s.leastPivot, s.boundsChanged, s.costsChanged, s.cleaning = 0, true, true, true
 	s.restore()
 	return s.finish(s.optimize(false))
 }
@@ -172,7 +173,7 @@ func (s *solver) pushDuals(excess []float64) bool {
 }
 
 func (s *solver) refresh() bool {
-	if !s.refactor() {
+	if !s.refactor(false) {
 		return false
 	}
 	s.watch.begin(model.PhaseCrossover)

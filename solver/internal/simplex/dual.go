@@ -49,10 +49,13 @@ func (s *solver) dual(far bool) outcome {
 	s.perturbCosts(widePerturbation)
 	d.implied = s.implyBounds()
 	end := d.run()
-	if end == stuck && d.implied {
-		// A proof of infeasibility must do without the implied bounds.
-		s.restoreBounds()
-		s.computePrimals()
+	if end == optimal || !d.implied || s.err != nil {
+		return end
+	}
+	// Only at a feasible point are the implied bounds sure to play no part.
+	s.restoreBounds()
+	s.computePrimals()
+	if end == stuck {
 		return s.dual(false)
 	}
 	return end
@@ -60,18 +63,19 @@ func (s *solver) dual(far bool) outcome {
 
 // run pivots until no basic variable is violated or a ray proves that one must be.
 func (d *dualMethod) run() outcome {
+	d.makeDualFeasible()
 	d.review()
 	for !d.wandering() {
 		row := d.chooseLeaving()
 		var step outcome
 		switch {
-		case row.slot == none && (d.factor.Updates() <= fewUpdates || d.auxiliary):
+		case row.slot == none && (d.drift <= fewUpdates || d.auxiliary):
 			if d.skipped {
 				return stuck
 			}
 			return optimal
 		case row.slot == none:
-			step = d.rebuild()
+			step = d.rebuild(false)
 		case !d.control.Allows():
 			return halted
 		default:
@@ -90,7 +94,7 @@ func (d *dualMethod) iterate(row leavingRow) outcome {
 	entering, passed := d.chooseEntering(row.violation, math.MaxFloat64)
 	if entering == none {
 		d.pivotRow.clear()
-		if d.factor.Updates() == 0 && !d.auxiliary && d.provesInfeasible(row.sign) {
+		if d.drift == 0 && !d.auxiliary && d.provesInfeasible(row.sign) {
 			return infeasible
 		}
 		return d.retry(row)
@@ -107,15 +111,15 @@ func (d *dualMethod) iterate(row leavingRow) outcome {
 		d.perturbCosts(narrowPerturbation)
 	}
 	if d.stale() {
-		return d.rebuild()
+		return d.rebuild(true)
 	}
 	return proceed
 }
 
 // retry answers a failed pivot with fresh factors, or else with another row.
 func (d *dualMethod) retry(row leavingRow) outcome {
-	if d.factor.Updates() > 0 {
-		return d.rebuild()
+	if d.drift > 0 {
+		return d.rebuild(false)
 	}
 	if d.implied {
 		return stuck
@@ -125,17 +129,19 @@ func (d *dualMethod) retry(row leavingRow) outcome {
 	return proceed
 }
 
-func (d *dualMethod) rebuild() outcome {
-	if !d.refactor() {
+func (d *dualMethod) rebuild(routine bool) outcome {
+	if !d.refactor(routine) {
 		return halted
+	}
+	if d.drift == 0 {
+		d.makeDualFeasible()
 	}
 	d.review()
 	return d.mayContinue()
 }
 
-// review makes freshly computed reduced costs feasible, and ranks all rows.
+// review ranks all rows.
 func (d *dualMethod) review() {
-	d.makeDualFeasible()
 	d.ranking.reset(len(d.values))
 	for k := range d.basic {
 		v := &d.values[k]
@@ -186,8 +192,8 @@ func (d *dualMethod) pivot(row leavingRow, entering int32, pivot float64, passed
 		// cost makes it zero, where a step backward would spoil the others.
 		d.shiftCost(entering, -d.d[entering])
 		dualStep = 0
-		d.degenerate++
-	} else {
+	}
+	if d.degenerate++; dualStep > d.dualTolerance/1000 {
 		d.degenerate = 0
 	}
 	d.pivotRow.subtractFrom(d.d, dualStep)

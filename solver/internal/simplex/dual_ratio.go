@@ -54,7 +54,7 @@ func backUp(best breakpoint, passed []breakpoint) breakpoint {
 	for _, b := range passed {
 		largest = larger(largest, b.size)
 	}
-	if good := min(largest/10, 1); best.size < good {
+	if good := min(largest/50, 1); best.size < good {
 		best.ratio = math.Inf(-1)
 		for _, b := range passed {
 			if b.size >= good && b.ratio > best.ratio {

@@ -34,10 +34,10 @@ func (s *solver) primal() outcome {
 		entering := p.ranking.best()
 		var step outcome
 		switch {
-		case entering == none && (p.factor.Updates() == 0 || p.factor.Updates() <= fewUpdates && !p.phase1):
+		case entering == none && (p.drift == 0 || p.drift <= fewUpdates && !p.phase1):
 			step = p.conclude()
 		case entering == none:
-			step = p.rebuild()
+			step = p.rebuild(false)
 		case !p.control.Allows():
 			return halted
 		default:
@@ -78,7 +78,7 @@ func (p *primalMethod) iterate(entering int32) outcome {
 	block := p.chooseBlocking(entering, direction, p.upper[entering]-p.lower[entering], p.phase1)
 	switch {
 	case math.IsInf(block.step, 1):
-		if p.factor.Updates() == 0 && !p.phase1 && p.improvesForEver(entering, direction) {
+		if p.drift == 0 && !p.phase1 && p.improvesForEver(entering, direction) {
 			return unbounded
 		}
 		return p.retry(entering)
@@ -103,26 +103,30 @@ func (p *primalMethod) iterate(entering int32) outcome {
 		p.perturbBounds()
 	}
 	if p.stale() {
-		return p.rebuild()
+		return p.rebuild(true)
 	}
 	return proceed
 }
 
 // retry answers a failed pivot with fresh factors, or else with another column.
 func (p *primalMethod) retry(entering int32) outcome {
-	if p.factor.Updates() > 0 {
-		return p.rebuild()
+	if p.drift > 0 {
+		return p.rebuild(false)
 	}
 	p.ranking.drop(entering)
 	p.skipped = true
 	return proceed
 }
 
-func (p *primalMethod) rebuild() outcome {
-	if !p.refactor() {
+func (p *primalMethod) rebuild(routine bool) outcome {
+	if !p.refactor(routine) {
 		return halted
 	}
-	p.review()
+	if p.drift == 0 {
+		p.review()
+	} else {
+		p.watch.begin(p.phase())
+	}
 	return p.mayContinue()
 }
 
@@ -134,11 +138,14 @@ func (p *primalMethod) review() {
 		p.rank(int32(j))
 	}
 	p.skipped = false
+	p.watch.begin(p.phase())
+}
+
+func (p *primalMethod) phase() model.Phase {
 	if p.phase1 {
-		p.watch.begin(model.PhaseFeasibility)
-	} else {
-		p.watch.begin(model.PhaseMain)
+		return model.PhaseFeasibility
 	}
+	return model.PhaseMain
 }
 
 func (p *primalMethod) rank(j int32) {

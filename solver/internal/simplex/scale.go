@@ -86,6 +86,9 @@ func (s *solver) chooseScales(columnScale, rowScale []float64) {
 	}
 	rows := make([]extent, s.m)
 	for pass := range passes {
+		if s.control.Interrupted() {
+			return
+		}
 		for i := range rows {
 			rows[i] = emptyExtent
 		}

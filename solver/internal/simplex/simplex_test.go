@@ -226,6 +226,20 @@ func TestALimitLeavesABasisToGoOnFrom(t *testing.T) {
 	}
 }
 
+func TestTheCallerCanEndASolve(t *testing.T) {
+	for _, cfg := range configs {
+		var seen []Progress
+		cfg.Continue = func(p Progress) bool {
+			seen = append(seen, p)
+			return false
+		}
+		r := solve(t, assignment(3, 200), cfg, model.IterationLimit)
+		if last := seen[0]; len(seen) > 1 || last.Pivots != r.Iterations || last.Work < last.Pivots || last.Violated == 0 {
+			t.Errorf("after %d pivots the progress reported was %v", r.Iterations, seen)
+		}
+	}
+}
+
 func BenchmarkTenVariables(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 1))
 	cost, rows := make([]float64, 10), make([][]float64, 6)

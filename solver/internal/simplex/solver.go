@@ -20,7 +20,7 @@ const (
 	pivotAgreement = 1e-7
 )
 
-// fewUpdates is how many updates an optimum may rest on without a new factorisation.
+// fewUpdates is how many updates an optimum may rest on without being recomputed.
 const fewUpdates = 12
 
 // A nonbasic variable may rise, fall, do either (if it is between its bounds) or
@@ -76,16 +76,19 @@ type solver struct {
 	ranking            ranking
 
 	primalTolerance, dualTolerance float64
-	costsChanged, boundsChanged    bool
-	cleaning                       bool  // whether a first optimum has been reached
-	auxiliary                      bool  // whether the bounds are those of the dual method's phase 1
-	pushing                        bool  // whether crossover is pushing, where a small pivot does more harm than a small violation
-	displaced                      bool  // whether the point has moved since the last pivot
-	work                           int64 // see Progress
-	pivots                         int
-	random                         uint64
-	ray                            []float64
-	watch                          *watch
+	leastPivot                     float64 // a floor under the pivot tolerance
+
+	costsChanged, boundsChanged bool
+	auxiliary                   bool // whether the bounds are those of the dual method's phase 1
+	cleaning                    bool // whether a first optimum has been reached
+	displaced                   bool // whether the point has moved since the last pivot
+
+	pivots          int
+	drift, routines int   // the updates and the factorisations since the solution was recomputed
+	work            int64 // see Progress
+	random          uint64
+	ray             []float64
+	watch           *watch
 }
 
 func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
@@ -161,16 +164,13 @@ func (s *solver) wandering() bool { return s.pivots > 20000+200*(s.m+s.n) }
 // pivotTolerance is the magnitude up to which an entry of the tableau counts as zero
 // in a ratio test. It grows with the error that updates bring.
 func (s *solver) pivotTolerance() float64 {
-	switch updates := s.factor.Updates(); {
-	case s.pushing:
-		return 1e-5
-	case updates == 0:
-		return min(1e-9, s.primalTolerance/100)
-	case updates < 20:
-		return 1e-8
-	default:
-		return 1e-7
+	tolerance := 1e-7
+	if updates := s.factor.Updates(); updates == 0 {
+		tolerance = min(1e-9, s.primalTolerance/100)
+	} else if updates < 20 {
+		tolerance = 1e-8
 	}
+	return larger(tolerance, s.leastPivot)
 }
 
 // trusts compares the pivot as computed from its row and from its column. Fresh
@@ -180,7 +180,11 @@ func (s *solver) trusts(fromRow, fromColumn float64) bool {
 	if s.factor.Updates() == 0 {
 		tolerance = 1e-3
 	}
-	return math.Abs(fromRow-fromColumn) < tolerance*math.Abs(fromColumn)
+	agree := math.Abs(fromRow-fromColumn) < tolerance*math.Abs(fromColumn)
+	if !agree && s.factor.Updates() < 3 && math.Abs(fromColumn) > 1e-4 {
+		s.pivotMoreStrictly() // the fault lies with the factorisation itself
+	}
+	return agree
 }
 
 // larger is max for numbers of which the larger is not negative. Such numbers order
