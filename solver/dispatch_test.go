@@ -50,6 +50,7 @@ func TestModelsAreSortedAndRewritten(t *testing.T) {
 		// An epigraph would be inexact in these: it would give 0, 0 and no bound.
 		{"minimize x^2; abs(x) >= 1; start x = 3", model.KindNLP, model.Optimal, 1},
 		{"minimize (x - 0.5)^2; abs(x) = 1; start x = 3", model.KindNLP, model.Optimal, 0.25},
+		{"minimize min(max(x^2, -1), 1.5) + y^2; -3 <= x <= 3; start x = 1", model.KindNLP, model.Optimal, 0},
 		{"maximize max(x, 0.5 x); 1 <= x <= 2", model.KindNLP, model.Optimal, 2},
 	} {
 		p, w := parsed(t, c.text), &startWatcher{}
@@ -92,6 +93,10 @@ func TestFalseClaimsAreRefused(t *testing.T) {
 		{l1, model.Result{Status: model.Infeasible, Crossed: &model.Bound{Index: 9}}, "crossed"},
 		{l1, model.Result{Status: model.Unbounded, X: v{0, 0}, Ray: v{1, 0}}, "inexact"},
 		{l1, model.Result{Status: model.TimeLimit, X: v{0, 0}}, "claims nothing"},
+		// Huge multipliers, or values, that cancel excuse nothing.
+		{"minimize a; r: a + b = 2; s: a + b >= 2", optimal(1, v{1, 1}, v{-1e8, 1e8}), "stationarity"},
+		{"minimize a; r: a + b = 2; s: a + b >= 2", optimal(1, v{1, 1}, v{-1e17, 1e17}), "stationarity"},
+		{"minimize 0; r: a - b >= 1; s: a - b <= 0", optimal(0, v{1e8, 1e8}, v{0, 0}), "breaks"},
 		{"minimize a; r: b >= 2; s: b <= 1", model.Result{Status: model.Infeasible, Ray: v{1, -1}}, ""},
 		{"minimize a; r: 1e-9 a >= 1; a >= 0", model.Result{Status: model.Infeasible, Ray: v{1}}, "inexact"},
 		{"minimize a; r: a + b = 0.3; a = 0.1; b = 0.2", model.Result{Status: model.Infeasible, Ray: v{-1}}, "nothing"},

@@ -77,15 +77,18 @@ func (p *plan) successor(result *model.Result) *plan {
 }
 
 // measureOriginal replaces the values of the epigraph form by those of the user's own
-// formulas, and withdraws an optimum that is not feasible in them.
+// formulas. An optimum must still hold when each new variable is set to what it stands for.
 func (f *forms) measureOriginal(result *model.Result, tolerance float64) {
 	point := model.Result{X: result.X}
 	_ = verify.Result(f.original, &point, tolerance) // it claims nothing, so it cannot fail
 	result.Objective, result.RowValues, result.Feasible = point.Objective, point.RowValues, point.Feasible
 	result.Residuals.Primal = point.Residuals.Primal
-	if result.Status == model.Optimal && !result.Feasible {
+	if result.Status != model.Optimal {
+		return
+	}
+	if err := verify.Result(f.smooth, f.epigraph.Extend(result), tolerance); err != nil {
 		result.Status, result.Global = model.NumericalTrouble, false
-		result.Message = "the optimum of the epigraph form breaks a constraint as it was written"
+		result.Message = fmt.Sprintf("the optimum of the epigraph form is none of the problem as written: %v", err)
 	}
 }
 

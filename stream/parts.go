@@ -40,9 +40,9 @@ func moveLists(m protoreflect.Message, path []protoreflect.FieldDescriptor, piec
 		switch {
 		case field.IsList():
 			list := value.List()
-			for from, to := 0, 0; from < list.Len() && err == nil; from = to {
-				to = pieceEnd(field, list, from)
-				err = piece(append(path, field), list, from, to)
+			for from := 0; from < list.Len() && err == nil; {
+				to := pieceEnd(field, list, from)
+				err, from = piece(append(path, field), list, from, to), to
 			}
 			m.Clear(field)
 		case field.Message() != nil:

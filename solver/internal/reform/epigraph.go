@@ -91,14 +91,19 @@ func replaceable(p *model.NLP, values []float64) []expr.Ref {
 		if w == 0 || !varies[r] {
 			continue
 		}
-		if (op == expr.Abs || op == expr.Max) && w == lower || op == expr.Min && w == higher {
+		replaced := (op == expr.Abs || op == expr.Max) && w == lower || op == expr.Min && w == higher
+		if replaced {
 			found = append(found, r)
 		}
 		for k, arg := range args {
 			slope := 0.0 // has the sign of the derivative everywhere, or is 0
 			switch op {
-			case expr.Sum, expr.Max, expr.Min, expr.Exp, expr.Sinh, expr.Tanh, expr.Atan, expr.Asinh:
+			case expr.Sum, expr.Exp, expr.Sinh, expr.Asinh:
 				slope = 1
+			case expr.Max, expr.Min: // one that stays has a plateau, where a new variable could rest
+				if replaced {
+					slope = 1
+				}
 			case expr.Sub, expr.Neg:
 				slope = g.Partial(r, k, values)
 			case expr.Mul, expr.Div:

@@ -50,6 +50,8 @@ type kkt struct {
 	// kinked records that x lies on a kink that opens downward, where each side has
 	// a gradient of its own and must be stationary.
 	kinked bool
+	// ceiling bounds the scale that a residual is measured against.
+	ceiling float64
 }
 
 func (k *kkt) primal() {
@@ -74,7 +76,11 @@ func (k *kkt) primal() {
 func (k *kkt) dual() {
 	r := k.r
 	gradient := k.lagrangianGradient(k.values, false)
-	r.ReducedCosts = gradient.value
+	r.ReducedCosts, k.ceiling = gradient.value, dualCancellation
+	if largest(gradient.scale) > k.ceiling {
+		objectiveOnly := kkt{p: k.p, r: &model.Result{RowDuals: make([]float64, len(r.RowDuals))}}
+		k.ceiling *= 1 + largestFinite(objectiveOnly.lagrangianGradient(k.values, false).scale)
+	}
 	r.Residuals.Dual, r.Residuals.Gap = k.residuals(gradient, nil)
 	if r.Status == model.Optimal && r.Feasible && optimality(r) != nil {
 		r.Residuals.Dual, r.Residuals.Gap = k.residuals(gradient, k.resolution(gradient.value))
@@ -92,7 +98,8 @@ func (k *kkt) residuals(gradient sums, resolution []float64) (dual, gap float64)
 	sense := senseOf(p.Maximize)
 	account := func(multiplier, noise, scale, value, lower, upper float64) {
 		slack := math.Abs(value - activeBound(sense*multiplier, lower, upper))
-		size := max(0, math.Abs(multiplier)-noise)
+		size := max(math.Abs(multiplier)-noise, lastBit*scale)
+		scale = min(scale, k.ceiling)
 		switch {
 		case lower == upper, slack == 0 && !math.IsNaN(multiplier): // any size will do, as for √x at 0
 		case slack >= 1:
@@ -101,21 +108,28 @@ func (k *kkt) residuals(gradient sums, resolution []float64) (dual, gap float64)
 			gap = max(gap, size*slack/(1+scale+math.Abs(r.Objective)))
 		}
 	}
-	rowScale := 0.0
 	for j, x := range r.X {
 		noise := 0.0
 		if resolution != nil {
 			noise = resolution[j]
 		}
 		account(gradient.value[j], noise, gradient.scale[j], x, p.Variables.Lower[j], p.Variables.Upper[j])
-		if scale := gradient.scale[j]; scale > rowScale && !math.IsInf(scale, 1) {
-			rowScale = scale
-		}
 	}
+	rowScale := largestFinite(gradient.scale)
 	for i, y := range r.RowDuals {
 		account(y, 0, Tolerance*rowScale, r.RowValues[i], p.Rows.Lower[i], p.Rows.Upper[i])
 	}
 	return dual, gap
+}
+
+func largestFinite(scales []float64) float64 {
+	size := 0.0
+	for _, scale := range scales {
+		if scale > size && !math.IsInf(scale, 1) {
+			size = scale
+		}
+	}
+	return size
 }
 
 // resolution returns how much the gradient moves when x moves in its last bits.

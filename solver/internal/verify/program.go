@@ -113,7 +113,9 @@ func (m *measurement) primal() {
 		m.objectiveScale += (math.Abs(p.Cost[j]) + m.qx.scale[j]/2) * math.Abs(x)
 	}
 	for i, value := range m.ax.value {
-		worst = max(worst, violation(value, p.Rows.Lower[i], p.Rows.Upper[i])/(1+m.ax.scale[i]))
+		scale := m.ax.scale[i]
+		scale = min(scale, primalCancellation*(1+math.Abs(value))+Tolerance*scale)
+		worst = max(worst, violation(value, p.Rows.Lower[i], p.Rows.Upper[i])/(1+scale))
 	}
 	r.RowValues, r.Residuals.Primal = m.ax.value, worst
 	r.Feasible = worst <= r.Residuals.Tolerance
@@ -136,13 +138,18 @@ func (m *measurement) dual() {
 	unit, sense := unitOfCost(p, m.q), senseOf(p.Maximize)
 	// Duals solve a linear system, so each carries some of the largest one's error.
 	floor := unit + Tolerance*largest(p.Cost, m.qx.scale, aty.scale)
+	ceiling := dualCancellation * (unit + largest(p.Cost, m.qx.value))
 	var worst, gap float64
 	account := func(multiplier, scale, value, valueScale, lower, upper float64) {
+		worst = max(worst, lastBit*scale/ceiling)
 		size := math.Abs(multiplier) - rounding*scale
+		if rounding*scale > Tolerance*ceiling {
+			size = math.Abs(multiplier) - Tolerance*ceiling
+		}
 		if size <= 0 {
 			return
 		}
-		relative := size / (floor + scale)
+		relative := size / min(floor+scale, ceiling)
 		slack := math.Abs(value - activeBound(sense*multiplier, lower, upper))
 		negligible := relative <= Tolerance/1000 && slack > math.Abs(value)
 		if math.IsInf(slack, 1) || negligible {

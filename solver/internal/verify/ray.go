@@ -14,8 +14,9 @@ const (
 	// leakTolerance bounds each leak of a ray of unit length, relative to the
 	// coefficients that it comes from.
 	leakTolerance = 1e-7
-	// reach is the size up to which the proof must hold in spite of all leaks.
-	reach = 1e6
+	// reach is the size up to which the proof must hold in spite of all leaks. It is
+	// raised to boundReach times the bounds that the proof uses.
+	reach, boundReach = 1e6, 1e2
 	// cancellation is the relative size below which a sum counts as zero.
 	cancellation = 1e-11
 )
@@ -61,13 +62,16 @@ func farkas(p *model.LP, ray []float64) error {
 	if err != nil {
 		return err
 	}
-	var margin, marginScale float64
+	var margin, marginScale, largestBound float64
 	var leak leaks
 	account := func(v, scale, size, lower, upper float64) {
 		if bound := activeBound(v, lower, upper); math.IsInf(bound, 0) {
 			leak.add(math.Abs(v), scale, size)
 		} else {
 			margin += v * bound
+			if math.Abs(v) > leakTolerance*size {
+				largestBound = max(largestBound, math.Abs(bound))
+			}
 			marginScale += (math.Abs(v) + rounding/cancellation*scale) * math.Abs(bound)
 		}
 	}
@@ -84,7 +88,7 @@ func farkas(p *model.LP, ray []float64) error {
 	if !(margin > cancellation*marginScale) {
 		return fmt.Errorf("the ray proves nothing: its margin is %.3g", margin)
 	}
-	return leak.spoil(margin)
+	return leak.spoil(margin / max(1, largestBound*boundReach/reach))
 }
 
 // recession checks that x + t·ray stays feasible and improves without limit.

@@ -21,6 +21,17 @@ const Tolerance = 1e-6
 // magnitudes. What lies below it says nothing about the answer.
 const rounding = 1e-14
 
+// A residual is measured against the terms of its sum. But huge terms that cancel can be
+// added to any x or multipliers, and would excuse any residual. So the terms count only
+// up to these multiples of what they should add up to.
+const (
+	primalCancellation = 1e3
+	dualCancellation   = 1e2
+)
+
+// lastBit is the error that even the most careful sum has, relative to its terms.
+const lastBit = 0x1p-53
+
 // Result recomputes Objective, Feasible, RowValues, ReducedCosts and Residuals
 // from r.X and r.RowDuals, and returns why the claim in r.Status does not hold. It
 // returns nil if it holds, or if the status claims nothing. A tolerance of zero
