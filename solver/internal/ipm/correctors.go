@@ -73,8 +73,8 @@ func (m *method) blend() {
 	// Entries slower than these cannot block the steps that are hoped for.
 	slowT := -1 / min(1, hope*max(old.primal.length, trial.primal.length))
 	slowZ := -1 / min(1, hope*max(old.dual.length, trial.dual.length))
-	m.ratesT = fastRates(m.ratesT[:0], old.t, trial.t, m.inverseT, slowT)
-	m.ratesZ = fastRates(m.ratesZ[:0], old.z, trial.z, m.inverseZ, slowZ)
+	m.ratesT = fastRates(m.ratesT[:0], old.t, trial.t, m.t, slowT)
+	m.ratesZ = fastRates(m.ratesZ[:0], old.z, trial.z, m.z, slowZ)
 	primal, dual := old.lengths()
 	least := max(leastWeight, primal*dual)
 	weightT, weightZ := 1.0, 1.0
@@ -110,11 +110,11 @@ func (m *method) blend() {
 }
 
 // fastRates appends the rates of the entries that can fall faster than slow.
-func fastRates(rates []rate, old, trial, inverse []float64, slow float64) []rate {
-	old, trial = old[:len(inverse)], trial[:len(inverse)]
-	for k, v := range inverse {
-		if r := (rate{old[k] * v, trial[k] * v, k}); r.old < slow || r.new < slow {
-			rates = append(rates, r)
+func fastRates(rates []rate, old, trial, values []float64, slow float64) []rate {
+	old, trial = old[:len(values)], trial[:len(values)]
+	for k, v := range values {
+		if old[k] < slow*v || trial[k] < slow*v {
+			rates = append(rates, rate{old[k] / v, trial[k] / v, k})
 		}
 	}
 	return rates

@@ -23,9 +23,9 @@ type method struct {
 	residuals
 	// step is the direction in hand, and trial one that may replace it.
 	step, trial direction
-	// inverseT and inverseZ are 1/t and 1/z. rhs is the first block of the right side.
-	inverseT, inverseZ, rhs []float64
-	ratesT, ratesZ          []rate
+	// inverseT is 1/t. rhs is the first block of the right side.
+	inverseT, rhs  []float64
+	ratesT, ratesZ []rate
 	// taken describes the last step.
 	taken model.InteriorStep
 
@@ -36,12 +36,12 @@ type method struct {
 
 func newMethod(c *run.Control, f *form, s *system, safe bool) *method {
 	n, rows, bounds := f.a.Columns, f.a.Rows, len(f.lower)+len(f.upper)
-	space := make(arena, 7*n+5*rows+11*bounds+len(f.diagonal))
+	space := make(arena, 7*n+5*rows+10*bounds+len(f.diagonal))
 	newPoint := func() point { return point{space.take(n), space.take(rows), space.take(bounds), space.take(bounds)} }
 	m := &method{control: c, form: f, system: s, safe: safe, point: newPoint()}
 	m.step = direction{point: newPoint(), target: space.take(bounds)}
 	m.trial = direction{point: newPoint(), target: space.take(bounds)}
-	m.inverseT, m.inverseZ, m.rhs = space.take(bounds), space.take(bounds), space.take(n)
+	m.inverseT, m.rhs = space.take(bounds), space.take(n)
 	m.residuals = residuals{
 		primal: space.take(rows), dual: space.take(n), bound: space.take(bounds),
 		aty: space.take(n), qx: space.take(len(f.diagonal)),

@@ -147,7 +147,8 @@ func (r *reduction) analyze(c *run.Control, f *form) (err error) {
 		return ldl.ErrInterrupted
 	}
 	r.lower = model.Matrix{Rows: int(k + m), Columns: int(k + m), Start: make([]int32, 1, k+m+1)}
-	if err := r.grow(c, len(f.a.Index)+len(f.q.Index)+int(k+m)); err != nil {
+	keptEntries, likelyEntries := len(f.a.Index)-len(r.terms)+len(f.q.Index), min(len(r.terms), int(m)*int(m)/2)
+	if err := r.grow(c, keptEntries+likelyEntries+int(k+m)); err != nil {
 		return err
 	}
 	index := r.lower.Index

@@ -54,7 +54,7 @@ const (
 func (m *method) factor() bool {
 	theta, lowers := m.system.theta, len(m.form.lower)
 	for k, t := range m.t {
-		m.inverseT[k], m.inverseZ[k] = 1/t, 1/m.z[k]
+		m.inverseT[k] = 1 / t
 	}
 	xNorm, root := norm(m.x), math.Sqrt(float64(1+len(m.x)))
 	xSize := 1 + xNorm/root

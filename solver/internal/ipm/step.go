@@ -161,7 +161,7 @@ func (m *method) complete(d *direction) {
 	copy(d.t, m.bound)
 	kernel.Axpy(1, d.x[:lowers], d.t)
 	kernel.Axpy(-1, d.x[:n-lowers], d.t[lowers:])
-	dz, target, z, inverseT, inverseZ := d.z[:n], d.target[:n], m.z[:n], m.inverseT[:n], m.inverseZ[:n]
+	dz, target, z, inverseT := d.z[:n], d.target[:n], m.z[:n], m.inverseT[:n]
 	var fastestT, fastestZ float64
 	var atT, atZ int
 	for k, dt := range d.t {
@@ -170,8 +170,8 @@ func (m *method) complete(d *direction) {
 		if rate := dt * inverseT[k]; rate < fastestT {
 			fastestT, atT = rate, k
 		}
-		if rate := change * inverseZ[k]; rate < fastestZ {
-			fastestZ, atZ = rate, k
+		if change < fastestZ*z[k] {
+			fastestZ, atZ = change/z[k], k
 		}
 	}
 	d.primal, d.dual = blocking{1 / math.Abs(fastestT), atT}, blocking{1 / math.Abs(fastestZ), atZ}
