@@ -170,14 +170,14 @@ func TestPlantedProblems(t *testing.T) {
 
 // convexFit returns the fit of a convex sequence to n samples of a concave parabola,
 // whose rows have a condition of n². The best fit is the mean.
-func convexFit(n int) (*model.QP, float64) {
+func convexFit(n int, height float64) (*model.QP, float64) {
 	qp := &model.QP{}
 	var rows, columns, diagonal []int32
 	var values []float64
 	var mean float64
 	for j := range int32(n) {
 		at := float64(j) / float64(n-1)
-		sample := 4 * at * (1 - at)
+		sample := 4 * height * at * (1 - at)
 		qp.Cost, qp.Constant, mean = append(qp.Cost, -sample), qp.Constant+sample*sample/2, mean+sample/float64(n)
 		if diagonal = append(diagonal, j); j >= 2 {
 			rows, columns, values = append(rows, j-2, j-2, j-2), append(columns, j-2, j-1, j), append(values, 1, -2, 1)
@@ -191,8 +191,8 @@ func convexFit(n int) (*model.QP, float64) {
 
 func TestTinyResidualsDoNotPassForOptimal(t *testing.T) {
 	// The samples themselves break no row by more than 1e-6.
-	for _, n := range []int{3000, 8000} {
-		qp, objective := convexFit(n)
+	for n, height := range map[int]float64{3000: 1, 8000: 1, 6000: 0.002} {
+		qp, objective := convexFit(n, height)
 		if err := check(qp, Config{}, model.Optimal, objective); err != nil {
 			t.Errorf("%d samples: %v", n, err)
 		}

@@ -12,6 +12,7 @@ import (
 const undecided model.Status = 0
 
 const (
+	// roundoff is the relative error of one operation.
 	roundoff = 1e-16
 
 	// defaultTolerance bounds the relative residuals and the relative error of the objective.
@@ -19,6 +20,10 @@ const (
 	// acceptableTolerance is accepted instead when progress slows, and stalledTolerance
 	// when it ends.
 	acceptableTolerance, stalledTolerance = 1e-7, 4e-7
+	// The primal residual is held to a tolerance primalStrictness times smaller, relative
+	// to x or leastX. It is cheap to remove, and nothing else reveals rows so
+	// ill-conditioned that a tiny violation of each admits a quite different optimum.
+	primalStrictness, leastX = 100, 1e-4
 	// verifierSlack is how much larger than the tolerance the verifier's residuals may be.
 	// They are relative to single rows and columns, and so stricter.
 	verifierSlack = 5
@@ -60,6 +65,14 @@ func newJudge(c *run.Control, f *form, x, y []float64) judge {
 	}
 }
 
+// noteProgress counts the fall of a measure as progress, unless its relative size is
+// already small enough.
+func (j *judge) noteProgress(mark int, size, relative float64) {
+	if size < progress*j.marks[mark] && relative > j.tolerance {
+		j.marks[mark], j.idle = size, 0
+	}
+}
+
 // forgetProgress makes a restarted run compete only with itself.
 func (j *judge) forgetProgress() {
 	fill(j.marks[:], math.Inf(1))
@@ -73,17 +86,27 @@ func (m *method) objectiveSize() float64 {
 }
 
 // relativeErrors returns the primal and dual residuals and the error of the objective.
-// The last counts what the residuals are worth at the current prices, since on an
-// ill-conditioned problem a tiny residual can move the objective a long way.
+// The last counts what the residuals are worth at the current prices, and at the change
+// of them that the last direction asked for. On an ill-conditioned problem a tiny residual
+// can move the objective a long way.
 func (m *method) relativeErrors() (primal, dual, objective float64) {
 	primal = largest(m.primal)
 	for k, r := range m.bound {
-		primal = larger(primal, math.Abs(r)-1e-14*m.t[k])
+		primal = larger(primal, math.Abs(r)-100*roundoff*m.t[k])
 	}
-	primal /= 1 + largest(m.x)
+	primal *= primalStrictness / (leastX + largest(m.x))
 	dual = largest(m.dual) / (1 + max(largest(m.aty), largest(m.qx)))
-	worth := math.Abs(kernel.Dot(m.y, m.primal)) + math.Abs(kernel.Dot(m.z, m.bound)) + math.Abs(kernel.Dot(m.x, m.dual))
+	var worth float64
+	for _, prices := range [...]*point{&m.point, &m.step.point} {
+		onPrimal, onDual := m.worthAt(prices)
+		worth += onPrimal + onDual
+	}
 	return primal, dual, (m.gap+worth)/m.objectiveSize() + m.objectiveNoise()
+}
+
+// worthAt returns what the primal and the dual residuals add to the duality gap at p.
+func (m *method) worthAt(p *point) (primal, dual float64) {
+	return math.Abs(kernel.Dot(p.y, m.primal)) + math.Abs(kernel.Dot(p.z, m.bound)), math.Abs(kernel.Dot(p.x, m.dual))
 }
 
 // objectiveNoise is the rounding error of xᵀQx, relative to the objective's parts. Where
@@ -118,6 +141,9 @@ func (m *method) verdict() model.Status {
 		}
 	}
 	m.idle++
+	m.noteProgress(0, norm(m.primal)+norm(m.bound), primal)
+	m.noteProgress(1, norm(m.dual), dual)
+	m.noteProgress(2, m.gap, m.gap/m.objectiveSize())
 	if worst < progress*m.bestError {
 		m.idle = 0
 	}
@@ -128,11 +154,6 @@ func (m *method) verdict() model.Status {
 	}
 	if status := m.findRay(); status != undecided {
 		return status
-	}
-	for k, v := range [...]float64{norm(m.primal) + norm(m.bound), norm(m.dual), m.gap} {
-		if relative := [...]float64{primal, dual, m.gap / m.objectiveSize()}[k]; v < progress*m.marks[k] && relative > m.tolerance {
-			m.marks[k], m.idle = v, 0
-		}
 	}
 	if m.idle >= patience || m.idle >= acceptablePatience && m.bestError <= acceptableTolerance {
 		return m.settle()

@@ -1,7 +1,6 @@
 package ipm
 
 import (
-	"math"
 	"slices"
 
 	"github.com/optimd/optimd/solver/internal/kernel"
@@ -136,8 +135,8 @@ func (m *method) isCramped() bool {
 	if m.cramped < crampedIterations || m.restarts == maxRestarts {
 		return false
 	}
-	d := &m.step
-	return math.Abs(kernel.Dot(d.y, m.primal))+math.Abs(kernel.Dot(d.z, m.bound)) > math.Abs(kernel.Dot(d.x, m.dual))
+	onPrimal, onDual := m.worthAt(&m.step.point)
+	return onPrimal > onDual
 }
 
 // restart takes the full affine step, across the bounds, and starts afresh from there.
