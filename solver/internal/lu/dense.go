@@ -30,7 +30,7 @@ func (f *Factor) eliminateDense() error {
 	if err := f.checkBudget(len(n.lower) + len(n.upper) + height*width); err != nil {
 		return err
 	}
-	n.dense = resized(n.dense, height*width)
+	n.dense = resized(f.arena, n.dense, height*width)
 	d := denseTail{height: height, values: n.dense, rows: f.rowQueue[:0], place: f.rowCount, columns: f.rowStart[:0]}
 	for i, slot := range f.slotOfRow {
 		if slot == unpivoted {

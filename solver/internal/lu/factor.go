@@ -46,6 +46,7 @@ type Factor struct {
 
 	a        *model.Matrix
 	budget   Budget
+	arena    *Arena
 	reserved int64
 
 	m, slots, maxSlots int
@@ -68,41 +69,24 @@ type Factor struct {
 
 // New returns a Factor for bases drawn from a, whose last a.Rows columns must be
 // the identity: the slacks. Up to maxUpdates updates may follow a factorisation.
-func New(a *model.Matrix, maxUpdates int, budget Budget) *Factor {
+func New(a *model.Matrix, maxUpdates int, budget Budget, arena *Arena) *Factor {
 	m, slots := a.Rows, a.Rows+maxUpdates
-	f := &Factor{Threshold: 0.1, MinPivot: 1e-10, a: a, budget: budget, m: m, maxSlots: slots}
-	ints, lines, pairs := make([]int32, 9*m+4*slots+1), make([]line, 4*slots), make([]Pair, 3*slots)
-	f.rowOf, f.slotOfRow, f.basic = Carve(&ints, m), Carve(&ints, m), Carve(&ints, m)
-	f.rowStart, f.rowCount, f.rowQueue = Carve(&ints, m+1), Carve(&ints, m), Carve(&ints, m)
-	f.columns, f.columnCount, f.columnQueue = Carve(&ints, m), Carve(&ints, m), Carve(&ints, m)
-	f.lColumns.limit, f.uRows.limit = Carve(&ints, slots), Carve(&ints, slots)
-	for _, t := range [...]*triangle{&f.lColumns, &f.lRows, &f.uColumns, &f.uRows} {
-		t.lines = Carve(&lines, slots)
-	}
-	f.work, f.marks = Carve(&pairs, slots), make([]uint64, (slots+63)/64)
-	f.spike = Vector{Carve(&ints, slots), Carve(&pairs, slots)}
-	f.eta = Vector{Carve(&ints, slots), Carve(&pairs, slots)}
+	f := &Factor{Threshold: 0.1, MinPivot: 1e-10, a: a, budget: budget, arena: arena, m: m, maxSlots: slots}
+	f.rowOf, f.slotOfRow, f.basic = Make[int32](arena, m), Make[int32](arena, m), Make[int32](arena, m)
+	f.rowStart, f.rowCount, f.rowQueue = Make[int32](arena, m+1), Make[int32](arena, m), Make[int32](arena, m)
+	f.work, f.marks = Make[Pair](arena, slots), Make[uint64](arena, (slots+63)/64)
+	f.spike, f.eta = NewVector(arena, slots), NewVector(arena, slots)
+	f.lColumns.limit, f.uRows.limit = Make[int32](arena, slots), Make[int32](arena, slots)
 	// A guess at the room that the factors need saves most of their growth in steps.
 	room := 16 + 2*min(len(a.Index), m*(len(a.Index)/max(a.Columns, 1)+2))
-	entries := make([]entry, 6*room)
-	f.lColumns.entries, f.uRows.entries = Carve(&entries, 2*room), Carve(&entries, 2*room)
-	f.lRows.entries, f.uColumns.entries = Carve(&entries, room), Carve(&entries, room)
-	return f
-}
-
-// Carve cuts n elements off a slab, so that many arrays cost one allocation.
-func Carve[T any](slab *[]T, n int) []T {
-	part := (*slab)[:n:n]
-	*slab = (*slab)[n:]
-	return part
-}
-
-// resized returns a slice of length n, with any contents, reusing s if it fits.
-func resized[T any](s []T, n int) []T {
-	if n <= cap(s) {
-		return s[:n]
+	for _, t := range [...]*triangle{&f.lColumns, &f.lRows, &f.uColumns, &f.uRows} {
+		size := room
+		if t.limit != nil {
+			size *= 2
+		}
+		t.lines, t.entries = Make[line](arena, slots), Make[entry](arena, size)
 	}
-	return make([]T, n, n+n/2)
+	return f
 }
 
 // Factorize chooses a basis among the distinct candidate columns, of which there

@@ -29,7 +29,11 @@ func randomMatrix(random *rand.Rand, m, n, perColumn int) *model.Matrix {
 	}
 	for j := range n {
 		add(j%m, j, 2+random.Float64())
-		for range random.IntN(perColumn) {
+		length := random.IntN(perColumn)
+		if j%20 == 19 && perColumn == 4 {
+			length = m // a dense column among sparse ones
+		}
+		for range length {
 			add(random.IntN(m), j, random.NormFloat64())
 		}
 	}
@@ -49,7 +53,8 @@ func sequence(n int) []int32 {
 }
 
 func (f *Factor) newVector() *Vector {
-	return &Vector{make([]int32, f.maxSlots), make([]Pair, f.maxSlots)}
+	v := NewVector(nil, f.maxSlots)
+	return &v
 }
 
 func (v *Vector) dense(side, length int) []float64 {
@@ -117,7 +122,7 @@ func TestSolvesMatchDenseAlgebraThroughUpdates(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		m := 1 + random.IntN(150)
 		a := randomMatrix(random, m, 2*m, []int{2, 4, 40}[seed%3])
-		f := New(a, 30, budget{})
+		f := New(a, 30, budget{}, nil)
 		basic, err := f.Factorize(sequence(m - random.IntN(m)/4))
 		if err != nil {
 			t.Fatal(err)
@@ -176,7 +181,7 @@ func TestDependentColumnsGiveWayToSlacks(t *testing.T) {
 			}
 		}
 		a := model.NewMatrix(m, rank+2*m, rows, columns, values)
-		f := New(&a, 0, budget{})
+		f := New(&a, 0, budget{}, nil)
 		basic, err := f.Factorize(sequence(rank + m))
 		if err != nil {
 			t.Fatal(err)
@@ -193,8 +198,24 @@ func TestTheBudgetEndsAFactorisation(t *testing.T) {
 	a := randomMatrix(rand.New(rand.NewPCG(1, 2)), m, m, 60)
 	refusal := errors.New("no memory")
 	for want, b := range map[error]budget{ErrInterrupted: {interrupted: true}, refusal: {refusal: refusal}} {
-		if _, err := New(a, 0, b).Factorize(sequence(m)); !errors.Is(err, want) {
+		if _, err := New(a, 0, b, nil).Factorize(sequence(m)); !errors.Is(err, want) {
 			t.Errorf("got the error %v, want %v", err, want)
 		}
+	}
+}
+
+func TestAnArenaGivesDistinctZeroArrays(t *testing.T) {
+	for range 3 {
+		arena := NewArena()
+		for n := range 300 { // more in all than the block holds
+			part := Make[int32](arena, n)
+			if len(part) != n || slices.ContainsFunc(part, func(v int32) bool { return v != 0 }) {
+				t.Fatalf("an array of %d zeros is %v", n, part)
+			}
+			for k := range part {
+				part[k] = -1
+			}
+		}
+		arena.Free()
 	}
 }

@@ -11,10 +11,13 @@ type nucleus struct {
 	columns, rows   []span
 	values          []entry
 	pattern         []int32
-	largest         []float64 // the largest magnitude in each column
+	largest         []float64 // the largest magnitude in each column, or unknown
 	byColumn, byRow buckets
 
 	activeRows, activeColumns, activeEntries int
+
+	// Long columns have an index each. indexOf gives its number, or -1.
+	indexOf, indices []int32
 
 	// For each row: its multiplier in the current pivot column, or zero, and the
 	// last column update that met it.
@@ -55,8 +58,8 @@ type buckets struct {
 	items int32
 }
 
-func (b *buckets) reset(items, maxCount int) {
-	b.links, b.items = resized(b.links, items+maxCount+1), int32(items)
+func (b *buckets) reset(arena *Arena, items, maxCount int) {
+	b.links, b.items = resized(arena, b.links, items+maxCount+1), int32(items)
 	for head := items; head < len(b.links); head++ {
 		b.links[head].next, b.links[head].previous = int32(head), int32(head)
 	}
@@ -129,16 +132,16 @@ func (f *Factor) loadNucleus() {
 	n, width := &f.nucleus, len(f.columns)
 	const spare = 4
 	if n.rows == nil {
-		n.rows, n.multiplier, n.met = make([]span, f.m), make([]float64, f.m), make([]int32, f.m)
+		n.rows, n.multiplier, n.met = Make[span](f.arena, f.m), Make[float64](f.arena, f.m), Make[int32](f.arena, f.m)
 	}
 	clear(n.met)
-	n.columns, n.largest = resized(n.columns, width), resized(n.largest, width)
-	n.slotOfColumn = resized(n.slotOfColumn, width)
+	n.columns, n.largest = resized(f.arena, n.columns, width), resized(f.arena, n.largest, width)
+	n.slotOfColumn, n.indexOf, n.indices = resized(f.arena, n.slotOfColumn, width), resized(f.arena, n.indexOf, width), n.indices[:0]
 	n.activeRows, n.activeColumns = f.m-f.slots, width-(f.slots-f.slacks)
-	n.lowerStart = append(resized(n.lowerStart, n.activeRows+1)[:0], 0)
-	n.upperStart = append(resized(n.upperStart, n.activeRows+1)[:0], 0)
-	n.byColumn.reset(width, max(n.activeRows, n.activeColumns))
-	n.byRow.reset(f.m, max(n.activeRows, n.activeColumns))
+	n.lowerStart = append(resized(f.arena, n.lowerStart, n.activeRows+1)[:0], 0)
+	n.upperStart = append(resized(f.arena, n.upperStart, n.activeRows+1)[:0], 0)
+	n.byColumn.reset(f.arena, width, max(n.activeRows, n.activeColumns))
+	n.byRow.reset(f.arena, f.m, max(n.activeRows, n.activeColumns))
 	n.activeEntries, n.updates = 0, 0
 
 	var next int32
@@ -151,9 +154,9 @@ func (f *Factor) loadNucleus() {
 			n.activeEntries += int(count)
 		}
 	}
-	n.pattern = resized(n.pattern, int(next))
-	n.values = resized(n.values, n.activeEntries+spare*n.activeColumns)
-	n.lower, n.upper = slices.Grow(n.lower, n.activeEntries), slices.Grow(n.upper, n.activeEntries)
+	n.pattern = resized(f.arena, n.pattern, int(next))
+	n.values = resized(f.arena, n.values, n.activeEntries+spare*n.activeColumns)
+	n.lower, n.upper = resized(f.arena, n.lower, n.activeEntries)[:0], resized(f.arena, n.upper, n.activeEntries)[:0]
 	next = 0
 	for c, j := range f.columns {
 		if j < 0 {
@@ -171,6 +174,7 @@ func (f *Factor) loadNucleus() {
 			}
 		}
 		n.columns[c], n.largest[c], n.slotOfColumn[c] = span{start, next, next + spare}, largest, unpivoted
+		n.indexOf[c] = -1
 		n.byColumn.add(int32(c), next-start)
 		next += spare
 	}
@@ -181,6 +185,19 @@ func (f *Factor) loadNucleus() {
 // do, and integers compare without a branch.
 func larger(magnitude, v float64) float64 {
 	return math.Float64frombits(max(math.Float64bits(magnitude), math.Float64bits(v)&^(1<<63)))
+}
+
+const unknown = -1
+
+func (n *nucleus) largestOf(column int32) float64 {
+	if n.largest[column] == unknown {
+		var largest float64
+		for _, e := range n.values[n.columns[column].start:n.columns[column].end] {
+			largest = larger(largest, e.value)
+		}
+		n.largest[column] = largest
+	}
+	return n.largest[column]
 }
 
 // searchLimit is how many rows and columns are searched once a pivot is in hand.
@@ -195,7 +212,7 @@ func (f *Factor) choosePivot() (row, column int32) {
 	for count := int32(1); int(count) <= max(n.activeRows, n.activeColumns); count++ {
 		others := int64(count - 1)
 		for c := n.byColumn.first(count); c < n.byColumn.items; c = n.byColumn.links[c].next {
-			if n.largest[c] < f.MinPivot {
+			if n.largestOf(c) < f.MinPivot {
 				return -1, c
 			}
 			least := f.Threshold * n.largest[c]
@@ -211,7 +228,7 @@ func (f *Factor) choosePivot() (row, column int32) {
 		for i := n.byRow.first(count); i < n.byRow.items; i = n.byRow.links[i].next {
 			for _, c := range n.pattern[n.rows[i].start:n.rows[i].end] {
 				if fill := others * int64(n.columns[c].len()-1); fill < best &&
-					math.Abs(n.values[n.find(i, c)].value) >= max(f.Threshold*n.largest[c], f.MinPivot) {
+					math.Abs(n.values[n.find(i, c)].value) >= max(f.Threshold*n.largestOf(c), f.MinPivot) {
 					best, row, column = fill, i, c
 				}
 			}
@@ -226,6 +243,9 @@ func (f *Factor) choosePivot() (row, column int32) {
 // find returns the place of an entry in values.
 func (n *nucleus) find(row, column int32) int32 {
 	at := n.columns[column].start
+	if n.indexOf[column] >= 0 {
+		return at + n.index(column)[row]
+	}
 	for n.values[at].index != row {
 		at++
 	}
@@ -254,96 +274,4 @@ func (n *nucleus) dropColumn(column int32) {
 	c.end = c.start
 	n.byColumn.remove(column)
 	n.activeColumns--
-}
-
-// eliminate takes one step of Gaussian elimination.
-func (f *Factor) eliminate(row, column int32) {
-	n := &f.nucleus
-	pivot := n.values[n.find(row, column)].value
-	first := len(n.lower)
-	for _, e := range n.values[n.columns[column].start:n.columns[column].end] {
-		n.unlist(e.index, column)
-		n.byRow.remove(e.index)
-		if e.index != row {
-			n.multiplier[e.index] = e.value / pivot
-			n.lower = append(n.lower, entry{e.value / pivot, e.index})
-		}
-	}
-	n.byColumn.remove(column)
-	multipliers := n.lower[first:]
-	for at := n.rows[row].start; at < n.rows[row].end; at++ {
-		c := n.pattern[at]
-		f.effort += 2*(int(n.columns[c].len())+len(multipliers)) + 20
-		n.updateColumn(c, row, multipliers)
-	}
-	for _, e := range multipliers {
-		n.multiplier[e.index] = 0
-		n.byRow.add(e.index, n.rows[e.index].len())
-	}
-	f.effort += 100
-	f.recordPivot(row, column, pivot)
-}
-
-// recordPivot closes the column of L and the row of U of a pivot.
-func (f *Factor) recordPivot(row, column int32, pivot float64) {
-	n := &f.nucleus
-	n.lowerStart, n.upperStart = append(n.lowerStart, int32(len(n.lower))), append(n.upperStart, int32(len(n.upper)))
-	n.slotOfColumn[column] = int32(f.slots)
-	n.activeRows--
-	n.activeColumns--
-	f.assign(row, f.columns[column], pivot)
-}
-
-// updateColumn moves the entry of the pivot row to U and subtracts that multiple
-// of the multipliers from the column.
-func (n *nucleus) updateColumn(column, pivotRow int32, multipliers []entry) {
-	c := &n.columns[column]
-	at := n.find(pivotRow, column)
-	u := n.values[at].value
-	n.upper = append(n.upper, entry{u, column})
-	c.end--
-	n.values[at] = n.values[c.end]
-	n.activeEntries--
-	if c.end+int32(len(multipliers)) > c.limit {
-		n.values = widen(n.values, c, int32(len(multipliers)))
-	}
-
-	n.updates++
-	values, multiplier, met, stamp := n.values, n.multiplier, n.met, n.updates
-	var largest float64
-	end := c.end
-	for at := end - 1; at >= c.start; at-- {
-		e := &values[at]
-		v := e.value - u*multiplier[e.index]
-		e.value, met[e.index] = v, stamp
-		largest = larger(largest, v)
-		if math.Abs(v) <= tiny {
-			n.unlist(e.index, column)
-			if multiplier[e.index] == 0 {
-				n.byRow.remove(e.index)
-				n.byRow.add(e.index, n.rows[e.index].len())
-			}
-			end--
-			*e = values[end]
-		}
-	}
-	for _, e := range multipliers {
-		v := -u * e.value
-		if met[e.index] == stamp || math.Abs(v) <= tiny {
-			continue
-		}
-		values[end] = entry{v, e.index}
-		end++
-		largest = larger(largest, v)
-		r := &n.rows[e.index]
-		if r.end == r.limit {
-			n.pattern = widen(n.pattern, r, 4)
-		}
-		n.pattern[r.end] = column
-		r.end++
-		n.activeEntries++
-	}
-	c.end, n.largest[column] = end, largest
-	n.byColumn.remove(column)
-	n.byColumn.add(column, c.len())
 }

@@ -23,7 +23,7 @@ func (f *Factor) pivotOnSingletons(candidates []int32) {
 		f.slotOfRow[i] = unpivoted
 	}
 	structurals := int32(f.a.Columns - f.m)
-	f.columns = resized(f.columns, len(candidates))[:0]
+	f.columns = resized(f.arena, f.columns, len(candidates))[:0]
 	for _, j := range candidates {
 		if j >= structurals {
 			f.assign(j-structurals, j, 1)
@@ -45,7 +45,7 @@ func (f *Factor) pivotOnSingletons(candidates []int32) {
 func (f *Factor) buildPattern() {
 	slotOfRow, rowCount := f.slotOfRow, f.rowCount
 	clear(rowCount)
-	f.columnCount = resized(f.columnCount, len(f.columns))
+	f.columnCount = resized(f.arena, f.columnCount, len(f.columns))
 	f.candidateEntries = 0
 	for c, j := range f.columns {
 		index, _ := f.a.Column(int(j))
@@ -68,7 +68,7 @@ func (f *Factor) buildPattern() {
 		next[i] = end
 	}
 	next[f.m] = end
-	f.rowColumns = resized(f.rowColumns, int(end)+1)
+	f.rowColumns = resized(f.arena, f.rowColumns, int(end)+1)
 	rowColumns := f.rowColumns
 	for c, j := range f.columns {
 		index, _ := f.a.Column(int(j))
@@ -86,7 +86,7 @@ func (f *Factor) buildPattern() {
 }
 
 func (f *Factor) pivotOnColumnSingletons() {
-	queue := resized(f.columnQueue, len(f.columns))[:0]
+	queue := resized(f.arena, f.columnQueue, len(f.columns))[:0]
 	for c, count := range f.columnCount {
 		if count == 1 {
 			queue = append(queue, int32(c))

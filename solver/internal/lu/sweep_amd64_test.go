@@ -19,7 +19,7 @@ func TestAssemblyMatchesGo(t *testing.T) {
 			hasAVX2 = k == 0
 			random := rand.New(rand.NewPCG(seed, 3))
 			m := 1 + random.IntN(300)
-			f := New(randomMatrix(random, m, m, 2+int(seed%6)), 0, budget{})
+			f := New(randomMatrix(random, m, m, 2+int(seed%6)), 0, budget{}, nil)
 			if _, err := f.Factorize(sequence(m)); err != nil {
 				t.Fatal(err)
 			}

@@ -72,7 +72,7 @@ func (t *triangle) transposeOf(source *triangle, m int, spare int32, count []int
 			t.limit[k] = l.end + spare
 		}
 	}
-	t.entries = resized(t.entries, int(next))
+	t.entries = resized(nil, t.entries, int(next))
 	entries := t.entries
 	for k, l := range source.lines[:m] {
 		for _, e := range source.entries[l.start:l.end] {
@@ -105,7 +105,7 @@ func (f *Factor) assemble(triangular, independent int) {
 		}
 	}
 	size := f.candidateEntries
-	upper, lower := resized(f.uColumns.entries, size+len(n.upper)), resized(f.lColumns.entries, size+len(n.lower))
+	upper, lower := resized(f.arena, f.uColumns.entries, size+len(n.upper)), resized(f.arena, f.lColumns.entries, size+len(n.lower))
 	var u, l int32
 	for k := range f.m {
 		uLine, lStart := &f.uColumns.lines[k], l

@@ -133,7 +133,7 @@ func (s *solver) pivotMoreStrictly() { s.factor.Threshold = min(0.9, 2*s.factor.
 func (s *solver) stale() bool { return s.factor.Stale(s.overhead()) }
 
 // overhead estimates the steps of the passes over the problem that follow a factorisation.
-func (s *solver) overhead() int { return 12*s.m + s.n + len(s.a.Index)/3 }
+func (s *solver) overhead() int { return 1000 + 12*s.m + s.n + len(s.a.Index)/3 }
 
 // computePrimals solves B·x_B = −N·x_N.
 func (s *solver) computePrimals() {

@@ -1,6 +1,11 @@
 package simplex
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/optimd/optimd/solver/internal/lu"
+)
 
 // crash chooses the first basis. The slack of an equation has to leave it sooner or
 // later, so as many as possible are replaced at once by columns that keep the basis
@@ -10,12 +15,16 @@ func (s *solver) crash() {
 		s.rest(int32(j), 0)
 	}
 	// A row is closed once a chosen column has an entry in it.
-	closed := make([]bool, s.m)
+	closed := lu.Make[bool](s.arena, s.m)
 	for i := range closed {
 		closed[i] = !s.fixed(int32(s.n + i))
 	}
-	pivotRows := make([]bool, s.m)
-	for _, j := range s.crashOrder() {
+	pivotRows := lu.Make[bool](s.arena, s.m)
+	var order []int32
+	if slices.Contains(closed, false) {
+		order = s.crashOrder()
+	}
+	for _, j := range order {
 		index, value := s.a.Column(int(j))
 		row, pivot, largest := none, 0.0, 0.0
 		for k, i := range index {

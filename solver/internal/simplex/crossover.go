@@ -25,7 +25,7 @@ func Crossover(c *run.Control, lp *model.LP, x, rowDuals []float64) (*model.Resu
 	}
 	// In a push, a small pivot does more harm than a small violation.
 	s.leastPivot = 1e-5
-	if !s.pushDuals(excess) || !s.pushPrimals() || !s.refactor(false) {
+	if !s.pushDuals(excess) || !s.pushPrimals() || s.drift > fewUpdates && !s.refactor(false) {
 		return s.finish(halted)
 	}
 	s.leastPivot, s.boundsChanged, s.costsChanged, s.cleaning = 0, true, true, true

@@ -142,7 +142,7 @@ func (d *dualMethod) rebuild(routine bool) outcome {
 
 // review ranks all rows.
 func (d *dualMethod) review() {
-	d.ranking.reset(len(d.values))
+	d.ranking.reset(d.arena, len(d.values))
 	for k := range d.basic {
 		v := &d.values[k]
 		d.ranking.set(int32(k), v.violation(), v.weight, d.primalTolerance)

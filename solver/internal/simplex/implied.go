@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/lu"
+)
 
 // rowSum is a bound on a row's sum: the total of its finite terms, and the number of
 // infinite ones.
@@ -24,7 +28,7 @@ func (s *solver) implyBounds() (found bool) {
 	// A flip over more than the largest bound would swamp the other values.
 	const largest, margin = 1e7, 1e-3
 	// Each row sums to zero. sums[i][0] bounds that sum from below, and sums[i][1] from above.
-	sums := make([][2]rowSum, s.m)
+	sums := lu.Make[[2]rowSum](s.arena, s.m)
 	for j := range s.x {
 		index, value := s.a.Column(j)
 		for k, i := range index {

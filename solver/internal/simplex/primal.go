@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/optimd/optimd/solver/internal/lu"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -27,7 +28,7 @@ type primalMethod struct {
 
 // primal pivots until no reduced cost improves the objective or a ray does for ever.
 func (s *solver) primal() outcome {
-	p := primalMethod{solver: s, reference: make([]bool, len(s.x)), edge: make([]float64, s.m)}
+	p := primalMethod{solver: s, reference: lu.Make[bool](s.arena, len(s.x)), edge: lu.Make[float64](s.arena, s.m)}
 	p.resetWeights()
 	p.review()
 	for !p.wandering() {
@@ -133,7 +134,7 @@ func (p *primalMethod) rebuild(routine bool) outcome {
 // review chooses the phase for a freshly computed solution, and ranks all columns.
 func (p *primalMethod) review() {
 	p.choosePhase()
-	p.ranking.reset(len(p.d))
+	p.ranking.reset(p.arena, len(p.d))
 	for j := range p.d {
 		p.rank(int32(j))
 	}

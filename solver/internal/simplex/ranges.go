@@ -15,7 +15,7 @@ var ErrInterrupted = lu.ErrInterrupted
 // given optimal basis stops being optimal.
 func Ranges(c *run.Control, lp *model.LP, basis *model.Basis) (*model.Sensitivity, error) {
 	s := newSolver(c.Inner(0), lp, Config{})
-	defer func() { c.Release(s.factor.Reserved()) }()
+	defer s.release()
 	s.loadBasis(basis)
 	if !s.start() {
 		return nil, s.err

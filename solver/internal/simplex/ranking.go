@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/lu"
+)
 
 // ranking finds the item with the highest score, when few scores change between
 // searches. Items form blocks, and only blocks that changed are searched again.
@@ -20,11 +24,11 @@ const (
 )
 
 // reset leaves the given number of items, none of them a candidate.
-func (r *ranking) reset(items int) {
+func (r *ranking) reset(arena *lu.Arena, items int) {
 	const lanes = 32 // largestKey reads this many keys at a time
 	keys, blocks := (items+lanes-1)/lanes*lanes, (items+blockSize-1)/blockSize
 	if keys+blocks > cap(r.keys) {
-		r.keys = make([]uint32, keys+blocks)
+		r.keys = lu.Make[uint32](arena, keys+blocks)
 	}
 	all := r.keys[:keys+blocks]
 	clear(all)

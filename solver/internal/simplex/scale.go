@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/optimd/optimd/solver/internal/lu"
+)
 
 // loadScaled fills in the matrix, costs and bounds. All scale factors are powers of
 // two, so scaling loses nothing.
@@ -84,7 +88,7 @@ func (s *solver) chooseScales(columnScale, rowScale []float64) {
 	if all.most == 0 || math.Float64frombits(all.least) >= 0.2 && math.Float64frombits(all.most) <= 5 {
 		return
 	}
-	rows := make([]extent, s.m)
+	rows := lu.Make[extent](s.arena, s.m)
 	for pass := range passes {
 		if s.control.Interrupted() {
 			return

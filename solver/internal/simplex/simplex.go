@@ -135,7 +135,7 @@ func (s *solver) findFeasiblePoint() outcome {
 
 // finish builds the result and gives back the memory.
 func (s *solver) finish(end outcome) (*model.Result, error) {
-	s.control.Release(s.factor.Reserved())
+	defer s.release()
 	if s.err != nil && !errors.Is(s.err, lu.ErrInterrupted) {
 		return nil, s.err
 	}

@@ -45,6 +45,7 @@ type solver struct {
 	control *run.Control
 	lp      *model.LP
 	config  Config
+	arena   *lu.Arena
 	err     error
 
 	m, n      int
@@ -93,47 +94,15 @@ type solver struct {
 
 func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 	m, n := lp.Rows.Len(), lp.Variables.Len()
-	total, entries := n+m, len(lp.A.Index)+m
 	updates := min(4+2*m, 40+m/3, 2000)
 	tolerance := min(c.Tolerance(feasibilityTolerance), feasibilityTolerance)
 	if cfg.Safe {
 		updates, tolerance = min(updates, 30), tolerance/100
 	}
-	slots := m + updates
 	tolerance = max(tolerance, tightestTolerance)
 	s := &solver{control: c, lp: lp, config: cfg, m: m, n: n, primalTolerance: tolerance, dualTolerance: tolerance}
 
-	// Arrays by variable start on cache lines, for the vector loops.
-	stride := (total + 7) &^ 7
-	floats := make([]float64, 11*stride+2*entries)
-	for _, v := range [...]*[]float64{
-		&s.scale, &s.trueCost, &s.trueLower, &s.trueUpper, &s.cost, &s.lower, &s.upper, &s.x, &s.d, &s.weight, &s.pivotRow.alpha,
-	} {
-		*v = lu.Carve(&floats, stride)[:total:total]
-	}
-	found, mapped := min(total, scanLength)+8, entries
-	if n >= wideRatio*m {
-		mapped = 0
-	}
-	ints := make([]int32, 3*total+2*entries+2*mapped+4*slots+3*m+2+found)
-	s.a = model.Matrix{
-		Rows: m, Columns: total,
-		Start: lu.Carve(&ints, total+1), Index: lu.Carve(&ints, entries), Value: lu.Carve(&floats, entries),
-	}
-	s.nonbasic = rowCopy{
-		start: lu.Carve(&ints, m), end: lu.Carve(&ints, m), column: lu.Carve(&ints, entries), value: floats,
-		source: lu.Carve(&ints, mapped), place: lu.Carve(&ints, mapped),
-	}
-	s.slotOf, s.pivotRow.index = lu.Carve(&ints, total), lu.Carve(&ints, total+1)
-	s.found = lu.Carve(&ints, found)
-	s.basic, s.candidates = lu.Carve(&ints, slots)[:0], lu.Carve(&ints, m)[:0]
-	pairs := make([]lu.Pair, 3*slots)
-	for _, v := range [...]*lu.Vector{&s.column, &s.row, &s.aside} {
-		*v = lu.Vector{Index: lu.Carve(&ints, slots), Value: lu.Carve(&pairs, slots)}
-	}
-	s.breakpoints = make([]breakpoint, 0, min(total, 256))
-	s.move, s.values = make([]uint8, total), make([]basicValue, slots)
-
+	s.allocate(m + updates)
 	for j := range s.slotOf {
 		s.slotOf[j], s.weight[j] = none, 1
 	}
@@ -141,7 +110,7 @@ func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 	copy(s.cost, s.trueCost)
 	copy(s.lower, s.trueLower)
 	copy(s.upper, s.trueUpper)
-	s.factor = lu.New(&s.a, updates, c)
+	s.factor = lu.New(&s.a, updates, c, s.arena)
 	if cfg.Safe {
 		s.factor.Threshold = 0.5
 	}
@@ -149,6 +118,32 @@ func newSolver(c *run.Control, lp *model.LP, cfg Config) *solver {
 		s.watch = newWatch(s)
 	}
 	return s
+}
+
+func (s *solver) allocate(slots int) {
+	arena := lu.NewArena()
+	m, total, entries := s.m, s.n+s.m, len(s.lp.A.Index)+s.m
+	ints := func(n int) []int32 { return lu.Make[int32](arena, n) }
+	for _, v := range [...]*[]float64{
+		&s.scale, &s.trueCost, &s.trueLower, &s.trueUpper, &s.cost, &s.lower, &s.upper, &s.x, &s.d, &s.weight, &s.pivotRow.alpha,
+	} {
+		*v = lu.Make[float64](arena, total)
+	}
+	s.arena, s.move, s.slotOf, s.pivotRow.index = arena, lu.Make[uint8](arena, total), ints(total), ints(total+1)
+	s.a = model.Matrix{Rows: m, Columns: total, Start: ints(total + 1), Index: ints(entries), Value: lu.Make[float64](arena, entries)}
+	s.nonbasic = rowCopy{start: ints(m), end: ints(m), column: ints(entries), value: lu.Make[float64](arena, entries)}
+	if s.n < wideRatio*m {
+		s.nonbasic.source, s.nonbasic.place = ints(entries), ints(entries)
+	}
+	s.basic, s.candidates, s.values = ints(slots)[:0], ints(m)[:0], lu.Make[basicValue](arena, slots)
+	s.column, s.row, s.aside = lu.NewVector(arena, slots), lu.NewVector(arena, slots), lu.NewVector(arena, slots)
+	s.found, s.breakpoints = ints(min(total, scanLength)+8), lu.Make[breakpoint](arena, min(total, 256))
+}
+
+// release gives back the solver's memory, which ends its life.
+func (s *solver) release() {
+	s.control.Release(s.factor.Reserved())
+	s.arena.Free()
 }
 
 // uniform returns the next of a fixed sequence of numbers spread over [0, 1).

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/optimd/optimd/solver/internal/kernel"
-	"github.com/optimd/optimd/solver/internal/lu"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -42,8 +41,7 @@ type measures struct{ objective, squares, primal, dual float64 }
 
 func newWatch(s *solver) *watch {
 	total := len(s.x)
-	numbers := make([]float64, 2*total+1)
-	w := &watch{s: s, x: lu.Carve(&numbers, total+1), dual: numbers, position: make([]int32, total)}
+	w := &watch{s: s, x: make([]float64, total+1), dual: make([]float64, total), position: make([]int32, total)}
 	w.shares = make([]share, len(s.values))
 	w.iterate.Basis = make([]int32, 0, s.m)
 	if s.control.WantsPoint() {
