@@ -69,6 +69,7 @@ func TestNonlinearTraceMarksItsDevices(t *testing.T) {
 func TestNonlinearCurvatureIsInTheUsersSense(t *testing.T) {
 	for text, want := range map[string]model.Curvature{
 		"minimize sin(a)": model.Minimum, "maximize sin(a)": model.Maximum, "minimize sin(a + b)": model.Undecided,
+		"minimize sin(a) + abs(a)^3": model.Minimum, "minimize sin(a) + (abs(a) - 1)^2": model.Undecided,
 	} {
 		if got := nonlinearSolve(t, nonlinearParse(t, text), model.Options{}); got.Curvature != want {
 			t.Errorf("%s: got %v, want %v", text, got.Curvature, want)

@@ -43,7 +43,7 @@ func Analyze(c *run.Control, lower *model.Matrix) (*Factorization, error) {
 		return nil, err
 	}
 	e := ordering.Choose(c, ordering.NewGraph(lower))
-	if e == nil {
+	if e == nil || c.Interrupted() {
 		return nil, ErrInterrupted
 	}
 	groups, order := amalgamate(e)

@@ -78,6 +78,9 @@ var errCrowded = errors.New("too many delayed pivots")
 // be negative, and may do so with Inertia{Zero: 1} if many are zero. The error is
 // ErrInterrupted or that of a refused reservation.
 func (f *Factorization) Factor(values []float64, maxNegative int) (Inertia, error) {
+	if f.control.Interrupted() {
+		return Inertia{}, ErrInterrupted
+	}
 	f.equilibrate(values)
 	for f.threshold = f.Threshold; f.threshold > negligible; f.threshold /= 1e4 {
 		if inertia, err := f.factorFronts(values, maxNegative); !errors.Is(err, errCrowded) {

@@ -48,6 +48,9 @@ func (b *barrier) leaveSaddle() (model.Curvature, error) {
 	}
 	if !b.smooth {
 		for j := -1; j < min(b.n, maxAxisProbes); j++ {
+			if b.control.Interrupted() {
+				break
+			}
 			if randomize(); j >= 0 {
 				clear(d)
 				d[j] = 1

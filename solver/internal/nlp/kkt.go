@@ -19,7 +19,8 @@ import (
 // extras are eliminated first, so the main problem and the restoration problem share one
 // pattern and one analysis.
 type kkt struct {
-	n, m int
+	control *run.Control
+	n, m    int
 	// hessian is the lower triangle of H, and jacobian is Aᵀ without the extras.
 	hessian, jacobian model.Matrix
 	// lower is what is factored. Each column starts with its diagonal entry.
@@ -39,13 +40,15 @@ func newKKT(c *run.Control, t *tape.Tape) (*kkt, error) {
 	if err != nil {
 		return nil, err
 	}
-	k := &kkt{hessian: hessian, jacobian: t.JacobianPattern()}
+	k := &kkt{control: c, hessian: hessian, jacobian: t.JacobianPattern()}
 	k.n, k.m = k.jacobian.Rows, k.jacobian.Columns
 	size, h, a := k.n+k.m, len(hessian.Index), len(k.jacobian.Index)
 	if err := c.Reserve("the KKT matrix", 24*int64(h+a)); err != nil {
 		return nil, err
 	}
-	k.layOut()
+	if !k.layOut() {
+		return nil, indefinite.ErrInterrupted
+	}
 	space := newArena(h + a + len(k.lower.Index) + 4*size)
 	k.hessian.Value, k.jacobian.Value, k.lower.Value = space.take(h), space.take(a), space.take(len(k.lower.Index))
 	k.rhs, k.solution, k.residual, k.mass = space.take(size), space.take(size), space.take(size), space.take(size)
@@ -53,7 +56,8 @@ func newKKT(c *run.Control, t *tape.Tape) (*kkt, error) {
 	return k, err
 }
 
-func (k *kkt) layOut() {
+// layOut finds the pattern of lower. It returns false if the solve is interrupted.
+func (k *kkt) layOut() bool {
 	size := k.n + k.m
 	start, next := make([]int32, size+1), make([]int32, size)
 	for j := range int32(k.n) {
@@ -83,6 +87,9 @@ func (k *kkt) layOut() {
 	}
 	k.hessianAt, k.jacobianAt = make([]int32, len(k.hessian.Index)), make([]int32, len(k.jacobian.Index))
 	for j := range int32(k.n) {
+		if j%64 == 0 && k.control.Interrupted() {
+			return false
+		}
 		for e := k.hessian.Start[j]; e < k.hessian.Start[j+1]; e++ {
 			k.hessianAt[e] = place(k.hessian.Index[e], j)
 		}
@@ -93,6 +100,7 @@ func (k *kkt) layOut() {
 		}
 	}
 	k.lower = model.Matrix{Rows: size, Columns: size, Start: start, Index: index}
+	return !k.control.Interrupted()
 }
 
 // verdict is what a factorisation says of the matrix.
@@ -162,7 +170,7 @@ func (k *kkt) solve(dw, dy []float64) accuracy {
 	k.factorization.Solve(x)
 	quality := k.measure(size)
 	for range maxRefinements {
-		if !(quality.backward > enough) {
+		if !(quality.backward > enough) || k.control.Interrupted() {
 			break
 		}
 		k.factorization.Solve(k.residual)

@@ -238,6 +238,9 @@ func (b *barrier) trustFullStep(step float64) bool {
 func (b *barrier) softStep(step float64) bool {
 	const share = 0.9999
 	s := &b.search
+	if b.control.Interrupted() {
+		return false
+	}
 	step = min(step, b.dualStep(&b.step))
 	before := b.totalError()
 	b.save(&s.watchdog.saved)

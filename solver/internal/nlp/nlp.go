@@ -17,6 +17,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/optimd/optimd/solver/internal/convexity"
 	"github.com/optimd/optimd/solver/internal/indefinite"
@@ -101,6 +102,7 @@ func (s *solver) solve() (*model.Result, error) {
 			if result := s.checkConstantRows(x); result != nil {
 				return result, nil
 			}
+			s.best = candidate{x: slices.Clone(x), violation: math.Inf(1)}
 			if s.kkt, err = newKKT(s.control, s.formulas); err != nil {
 				return nil, err
 			}
@@ -140,6 +142,9 @@ func (s *solver) attempt(guess, x []float64, how *strategy) (*barrier, ending, e
 	if how.penalty && p.m > 0 {
 		p = p.withElastics(firstPenalty)
 	}
+	if s.control.Interrupted() {
+		return nil, limited, nil
+	}
 	b := newBarrier(&attempt{solver: s, signed: how.signed}, p, how.mu)
 	copy(b.at.w, w)
 	p.findSlacks(b.at)
@@ -175,7 +180,7 @@ func (s *solver) remember(b *barrier) {
 	} else {
 		violation = s.violation(b.at, false)
 	}
-	if best := &s.best; best.x == nil || violation < best.violation || violation == best.violation && objective <= best.objective {
+	if best := &s.best; violation < best.violation || violation == best.violation && objective <= best.objective {
 		best.x, best.rowDuals = append(best.x[:0], b.at.w[:b.n]...), b.rowDuals(best.rowDuals[:0])
 		best.objective, best.violation = objective, violation
 	}

@@ -60,7 +60,7 @@ func (how *strategy) scaleFor(gradient []float64) float64 {
 // guess returns the point that an attempt would like to start from, with NaN where it has
 // no preference.
 func (s *solver) guess(how *strategy) []float64 {
-	if how.from == fromBest && s.best.violation == 0 && s.best.x != nil {
+	if how.from == fromBest && s.best.violation == 0 {
 		return slices.Clone(s.best.x)
 	}
 	x, random := make([]float64, s.formulas.Variables()), rand.New(rand.NewPCG(3, uint64(how.from)))

@@ -125,7 +125,7 @@ func (c *compiler) makeRoom(nodes, edges int) {
 	nodes, edges = nodes+c.m+1, edges+c.m+1
 	c.nodes = make([]Node, 0, nodes)
 	c.arg, c.slope = make([]int32, 0, edges), make([]float64, 0, edges)
-	c.edgeTo = nones(c.n+nodes)[:c.n]
+	c.edgeTo = nones(c.n + nodes)[:c.n]
 }
 
 // operation returns the form of op(args...).

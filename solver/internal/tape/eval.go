@@ -64,19 +64,31 @@ func (node *Node) of(u float64) float64 {
 	}
 }
 
-// power is math.Pow, but quicker for small whole exponents.
+// power is math.Pow, but quicker for small exponents.
 func power(base, exponent float64) float64 {
 	const small = 32
-	n := int(exponent)
-	if float64(n) != exponent || n < 0 || n > small {
+	size := math.Abs(exponent)
+	if !(size <= small) {
 		return math.Pow(base, exponent)
 	}
-	result := 1.0
-	for ; n > 0; n >>= 1 {
-		if n&1 == 1 {
+	whole, result := int(size), 1.0
+	switch fraction := size - float64(whole); {
+	case fraction == 0:
+	case !(base > 0):
+		return math.Pow(base, exponent)
+	case fraction == 0.5:
+		result = math.Sqrt(base)
+	default:
+		result = math.Exp(fraction * math.Log(base))
+	}
+	for ; whole > 0; whole >>= 1 {
+		if whole&1 == 1 {
 			result *= base
 		}
 		base *= base
+	}
+	if exponent < 0 {
+		return 1 / result
 	}
 	return result
 }

@@ -141,7 +141,7 @@ func (t *Tape) CompileHessian(control *run.Control) (model.Matrix, error) {
 		return p.pattern, nil
 	}
 	positions := t.n + t.Root(0)
-	lists := nones(3*positions)
+	lists := nones(3 * positions)
 	c := hessianCompiler{
 		Tape: t, budget: budget{control: control, what: "the Hessian", bytesEach: 40},
 		waiting: lists[:positions], visitor: lists[positions : 2*positions], term: lists[2*positions:],
@@ -154,7 +154,7 @@ func (t *Tape) CompileHessian(control *run.Control) (model.Matrix, error) {
 		}
 	}
 	start := make([]int32, t.n+1)
-	c.others = make([]int32, 0, min(len(p.target), 4*t.n))
+	c.others = make([]int32, 0, min(len(p.target), t.n*(t.n+1)/2))
 	for j := range int32(t.n) {
 		if j%64 == 0 && control.Interrupted() {
 			return model.Matrix{}, ErrInterrupted
@@ -208,7 +208,7 @@ func (c *hessianCompiler) compilePush(k int32) error {
 		}
 	}
 	c.number(at, c.others)
-	if err := c.budget.spend(len(mixed)*len(args) + 1); err != nil {
+	if err := c.makeRoom(len(mixed)*len(args) + 1); err != nil {
 		return err
 	}
 	step.mixed, step.start = int32(len(mixed)), int32(len(p.target))
@@ -250,7 +250,7 @@ func (c *hessianCompiler) compileSquare(step *push, args []int32) error {
 		}
 		c.squares[hash] = *step
 	}
-	if err := c.budget.spend(len(args) * (len(args) + 1) / 2); err != nil {
+	if err := c.makeRoom(len(args) * (len(args) + 1) / 2); err != nil {
 		return err
 	}
 	for e, a := range args {
@@ -261,6 +261,15 @@ func (c *hessianCompiler) compileSquare(step *push, args []int32) error {
 			c.product(a, b)
 		}
 	}
+	return nil
+}
+
+// makeRoom reserves the memory of more products, and allocates it in one piece.
+func (c *hessianCompiler) makeRoom(products int) error {
+	if err := c.budget.spend(products); err != nil {
+		return err
+	}
+	c.hessian.target, c.next = slices.Grow(c.hessian.target, products), slices.Grow(c.next, products)
 	return nil
 }
 

@@ -101,6 +101,9 @@ func (t *Tape) compileJacobian(control *run.Control) error {
 	p.target = make([]int32, len(t.arg))
 	c.findHeads()
 	for k := range int32(nodes) {
+		if k%pollEvery == 0 && control.Interrupted() {
+			return ErrInterrupted
+		}
 		if c.head[k] == k {
 			if err := c.compileHead(k); err != nil {
 				return err

@@ -83,6 +83,9 @@ func Compile(c *run.Control, p *model.NLP, options Options) (*Tape, error) {
 	if err := t.translate(c, options); err != nil {
 		return nil, err
 	}
+	if c.Interrupted() {
+		return nil, ErrInterrupted
+	}
 	positions := t.n + len(t.nodes)
 	numbers := make([]float64, 2*positions+len(t.nodes))
 	t.value, t.adjoint, t.curve = numbers[:positions], numbers[positions:2*positions], numbers[2*positions:]
@@ -112,11 +115,20 @@ func (t *Tape) Root(i int) int { return len(t.nodes) - 1 - t.m + i }
 // IsLinear reports whether row i is linear. The number of rows stands for the objective.
 func (t *Tape) IsLinear(i int) bool { return t.nodes[t.Root(i)].linear }
 
-// IsSmooth reports whether no formula has an operation with a kink or a jump.
+// IsSmooth reports whether no formula has a kink or a jump. |u|^p has none for p > 1.
 func (t *Tape) IsSmooth() bool {
 	for k := range t.nodes {
-		if piecewise(t.nodes[k].Op) {
+		node := &t.nodes[k]
+		if piecewise(node.Op) && node.Op != expr.Abs {
 			return false
+		}
+		if node.Shift == 0 && (node.Op == Square || node.Op == Power && node.Exponent > 1) {
+			continue
+		}
+		for _, a := range t.arg[node.first:node.end] {
+			if int(a) >= t.n && t.nodes[int(a)-t.n].Op == expr.Abs {
+				return false
+			}
 		}
 	}
 	return true

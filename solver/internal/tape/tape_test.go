@@ -193,6 +193,17 @@ func checkDerivatives(t *testing.T, seed uint64, p *model.NLP, x, weights []floa
 	}
 }
 
+func TestPowerAgreesWithTheLibrary(t *testing.T) {
+	for _, base := range []float64{math.Inf(-1), -2.5, -1, 0, 1e-7, 0.3, 1, 17, 1e200, math.Inf(1), math.NaN()} {
+		for _, exponent := range []float64{-40, -3, -1.5, -0.2, 0, 0.5, 7.0 / 3, 3, 4, 31.9, 1e9, math.NaN()} {
+			got, want := power(base, exponent), math.Pow(base, exponent)
+			if got != want && !(math.IsNaN(got) && math.IsNaN(want)) && !near(got/want, 1, 1e-13) {
+				t.Errorf("%g^%g = %g, want %g", base, exponent, got, want)
+			}
+		}
+	}
+}
+
 func TestDenseResidualsShareTheirProducts(t *testing.T) {
 	const n, residuals = 20, 30
 	rng, g := rand.New(rand.NewPCG(1, 1)), &expr.Graph{}
