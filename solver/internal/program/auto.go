@@ -89,11 +89,26 @@ func (f *forecast) favoursSimplex(now simplex.Progress) bool {
 
 	a := &f.qp.A
 	perIteration := workPerEntry*float64(len(a.Index)) + workPerLine*float64(a.Rows+a.Columns)
-	if f.interior == nil && (left < factorMarkup*interiorIterations*perIteration || !f.order()) {
-		return true
+	if f.interior == nil {
+		worthOrdering := left >= factorMarkup*interiorIterations*perIteration && now.Work >= columnProducts(a)
+		if !worthOrdering || !f.order() {
+			return true
+		}
 	}
 	perIteration += workPerFactorEntry*float64(f.interior.Entries()) + workPerFlop*f.interior.Flops()
 	return left < interiorIterations*perIteration
+}
+
+// columnProducts counts the terms of AAᵀ, but for those of dense columns, which are kept
+// out of it. An ordering takes several times that much work, so the simplex method gets
+// as much first.
+func columnProducts(a *model.Matrix) (products int64) {
+	const dense = 200
+	for j := range a.Columns {
+		length := int64(a.Start[j+1] - a.Start[j])
+		products += length * min(length, dense)
+	}
+	return products
 }
 
 // order prepares the interior-point method, and reports whether that could be done.
