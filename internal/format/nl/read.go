@@ -285,7 +285,7 @@ func (r *reader) skipItems(count int, indexed, isReal bool) {
 
 // checkComplete finds a file that is cut off between two segments.
 func (r *reader) checkComplete() {
-	missing := ""
+	var missing string
 	switch i := slices.IndexFunc(r.functions, func(f function) bool { return f.nonlinear == expr.None }); {
 	case i >= 0:
 		missing = r.functionName(i)
