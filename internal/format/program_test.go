@@ -111,6 +111,7 @@ func TestLP(t *testing.T) {
 		{"one term a line", `\* x *\|min |o:|+1 a|+2 b||s.t.||r:|+3 a|-4 b|>= -1e+1||end`, "minimize a + 2 b; r: 3 a - 4 b >= -10; " + signs, ""},
 		{"one line", "minimize a + 1 subject to r: a > 1 s: a < 2 end", "minimize a + 1; r: a >= 1; s: a <= 2; a >= 0", ""},
 		{"empty parts", "Minimize|obj:|Subject To:|r: 0 <= 5|s: >= -1|Bounds|Semi-Continuous|SOS|End", "minimize 0; r: 0 <= 5; s: 0 >= -1", ""},
+		{"constant in a comment", `min a|\* constant term = 7 *\|st|end`, "minimize a; a >= 0", "as a comment"},
 		{"constant objective", "min|obj: 7|st|end", "minimize 7", ""},
 		{"ranges", "min a|st|r: -1 <= a + b <= 2|3 >= a >= -inf|end", "minimize a; r: -1 <= a + b <= 2; c2: a <= 3; " + signs, ""},
 		{"bounds", "min a|st|bounds|a Free|-Infinity <= b <= 4|2 <= c|-1 <= d <= 1e30|f = 3|g >= -inf|end", "minimize a; b <= 4; c >= 2; d >= -1; f = 3", ""},

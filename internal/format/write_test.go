@@ -50,7 +50,7 @@ func difference(a, b model.Problem, withNames bool) string {
 	return cmp.Diff(comparableForm(a), comparableForm(b), options...)
 }
 
-// checkRoundTrip returns the notes of writing.
+// checkRoundTrip returns the notes on what writing changed.
 func checkRoundTrip(t *testing.T, p model.Problem, format string, withNames bool) []string {
 	t.Helper()
 	var out bytes.Buffer
@@ -68,7 +68,7 @@ func checkRoundTrip(t *testing.T, p model.Problem, format string, withNames bool
 	if diff := difference(p, read.Problem, withNames); diff != "" {
 		t.Fatalf("%s\n%s", diff, &out)
 	}
-	return written.Notes
+	return slices.DeleteFunc(written.Notes, func(note string) bool { return strings.Contains(note, "other solvers") })
 }
 
 // randomProgram has bounds of every kind, and empty rows and columns by chance.
@@ -108,7 +108,7 @@ func TestProgramsReadBackExactly(t *testing.T) {
 		}
 		for _, p := range problems {
 			for _, format := range writable {
-				if notes := checkRoundTrip(t, p, format, true); notes != nil {
+				if notes := checkRoundTrip(t, p, format, true); len(notes) > 0 {
 					t.Errorf("%s: notes %q", format, notes)
 				}
 			}
@@ -131,6 +131,19 @@ func TestAwkwardNames(t *testing.T) {
 	}
 	p.Variables.Names[0], p.Variables.Names[4] = "first", "other"
 	checkRoundTrip(t, p, Opt, true)
+}
+
+func TestWritingNotes(t *testing.T) {
+	f, err := Read(strings.NewReader("1 <= x + y <= 2; start x = 1"), "a.opt", Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := Write(&bytes.Buffer{}, LP, f); err != nil {
+		t.Fatal(err)
+	}
+	if notes := strings.Join(f.Notes, "\n"); !strings.Contains(notes, "other solvers") || !strings.Contains(notes, "left out the start") {
+		t.Errorf("the notes are %q", notes)
+	}
 }
 
 func TestWhatAFormatCannotHold(t *testing.T) {

@@ -29,6 +29,9 @@ func Read(source string, relax bool) (*program.File, error) {
 		return nil, err
 	}
 	r.finishBounds()
+	if strings.Contains(source, `\* constant term = `) {
+		r.Notef("GLPK wrote the constant of the objective as a comment, so the objective here lacks it")
+	}
 	program.NameRest(r.Rows.Names, "c")
 	return r.Finish(problemName(source), relax)
 }

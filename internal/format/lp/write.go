@@ -15,10 +15,11 @@ import (
 const lineWidth = 100
 
 type writer struct {
-	out     *bufio.Writer
-	p       *model.QP
-	columns []string
-	width   int // of the current line
+	out      *bufio.Writer
+	p        *model.QP
+	columns  []string
+	width    int // of the current line
+	hasRange bool
 }
 
 // Write writes p as an LP file, and returns notes on the names that it changed.
@@ -39,6 +40,9 @@ func Write(out *bufio.Writer, name string, p *model.QP) []string {
 	}
 	w.writeBounds()
 	w.line("End")
+	if w.hasRange {
+		return append(naming.Notes, "wrote rows with two bounds as 1 <= x + y <= 2, which some other solvers refuse or misread; MPS carries them safely")
+	}
 	return naming.Notes
 }
 
@@ -131,6 +135,7 @@ func (w *writer) writeRow(label string, index []int32, value []float64, lower, u
 		comparison, rhs = ">=", lower
 	case !math.IsInf(lower, -1):
 		w.put(program.FormatBound(lower), "<=")
+		w.hasRange = true
 	}
 	for k, j := range index {
 		w.put(signed(value[k]), w.columns[j])
