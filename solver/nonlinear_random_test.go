@@ -103,7 +103,12 @@ func nonlinearIsJoined(p *model.NLP, from, to []float64) bool {
 func TestNonlinearSamplingBeatsNoClaimedOptimum(t *testing.T) {
 	const problems = 1500
 	optima := 0
+	// The first seeds have a kink within another, which can hide a way down.
+	seeds := []uint64{2346, 5245, 5847, 5923, 6611}
 	for seed := range uint64(problems) {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		rng := rand.New(rand.NewPCG(seed, 9))
 		p := nonlinearRandom(rng)
 		got, err := solver.Solve(context.Background(), p, model.Options{}, nil)

@@ -55,7 +55,7 @@ func (b *barrier) leaveSaddle() (model.Curvature, error) {
 				clear(d)
 				d[j] = 1
 			}
-			if b.inverseIteration() < math.Inf(1) && b.probe(1e-6, curvedGain*100) {
+			if b.crossKink() || b.inverseIteration() < math.Inf(1) && b.probe(1e-6, curvedGain*100) {
 				return model.Saddle, nil
 			}
 		}
@@ -110,13 +110,9 @@ func (b *barrier) inverseIteration() float64 {
 // gains the given share of the objective.
 func (b *barrier) probe(shortest, share float64) bool {
 	const ratio, longestShare = 4, 0.5
-	d, reach := b.step.w, 0.0
-	for j, v := range d[:b.n] {
-		reach = max(reach, math.Abs(v)/max(1, math.Abs(b.at.w[j])))
-	}
-	merit := func(at *point) float64 { return at.phi(b.mu) + kernel.Dot(b.y, at.c) }
+	d, merit := b.step.w, b.lagrangian
 	here, margin := merit(b.at), share*(b.unit()+math.Abs(b.at.f))
-	for _, factor := range [...]float64{longestShare / reach, -1} {
+	for _, factor := range [...]float64{longestShare / b.reach(d), -1} {
 		for j := range d {
 			d[j] *= factor
 		}
@@ -144,6 +140,44 @@ func (b *barrier) probe(shortest, share float64) bool {
 		}
 	}
 	return false
+}
+
+// crossKink moves a little along ±step.w if the Lagrangian then falls in proportion to the
+// step. The multipliers belong to one side of a kink, and so do the linearised rows that
+// confine probe; this looks at the other side.
+func (b *barrier) crossKink() bool {
+	const share, gain = 1e-5, 1e-8
+	d := b.step.w
+	clear(d[b.n:])
+	here, length := b.lagrangian(b.at), share/b.reach(d)
+	fall := func(step float64) float64 {
+		for j, v := range d {
+			b.corrected.w[j] = step * v
+		}
+		if b.longestStep(b.at, b.corrected.w, 0.5) < 1 || !b.try(&b.corrected, 1) {
+			return 0
+		}
+		return here - b.lagrangian(b.trial)
+	}
+	for _, step := range [...]float64{length, -length} {
+		// Curvature alone would gain 16 times as much with 4 times the step.
+		if near := fall(step / 4); near > gain/4*(b.unit()+math.Abs(b.at.f)) {
+			if far := fall(step); far > near && far < 8*near {
+				return b.jump(length, far)
+			}
+		}
+	}
+	return false
+}
+
+func (b *barrier) lagrangian(at *point) float64 { return at.phi(b.mu) + kernel.Dot(b.y, at.c) }
+
+// reach returns the largest change in d relative to the size of its variable.
+func (b *barrier) reach(d []float64) (reach float64) {
+	for j, v := range d[:b.n] {
+		reach = max(reach, math.Abs(v)/max(1, math.Abs(b.at.w[j])))
+	}
+	return reach
 }
 
 // returnToConstraints corrects the trial point until it is as feasible as the current one,

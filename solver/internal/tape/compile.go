@@ -52,7 +52,7 @@ func (t *Tape) translate(control *run.Control, options Options) error {
 	}
 	t.n = len(t.Kept)
 	c := compiler{Tape: t, graph: g, forms: make([]form, g.Len())}
-	c.makeRoom(c.countUses())
+	c.makeRoom(c.countUses(control))
 	for r := range expr.Ref(g.Len()) {
 		if r%pollEvery == 0 && control.Interrupted() {
 			return ErrInterrupted
@@ -88,8 +88,8 @@ func (t *Tape) translate(control *run.Control, options Options) error {
 }
 
 // countUses counts the references to each node that a root depends on, and estimates
-// the size of the tape.
-func (c *compiler) countUses() (nodes, edges int) {
+// the size of the tape. It stops short if the solve is interrupted.
+func (c *compiler) countUses(control *run.Control) (nodes, edges int) {
 	g, p := c.graph, c.problem
 	for _, root := range p.Constraints {
 		c.forms[root].uses++
@@ -98,6 +98,9 @@ func (c *compiler) countUses() (nodes, edges int) {
 		c.forms[p.Objective].uses++
 	}
 	for r := expr.Ref(g.Len() - 1); r >= 0; r-- {
+		if r%pollEvery == 0 && control.Interrupted() {
+			return 0, 0
+		}
 		if c.forms[r].uses == 0 {
 			continue
 		}

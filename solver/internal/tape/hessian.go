@@ -269,7 +269,11 @@ func (c *hessianCompiler) makeRoom(products int) error {
 	if err := c.budget.spend(products); err != nil {
 		return err
 	}
-	c.hessian.target, c.next = slices.Grow(c.hessian.target, products), slices.Grow(c.next, products)
+	if size := len(c.next) + products; size > cap(c.next) {
+		// Unlike append, make leaves fresh pages untouched, so the clock is still watched.
+		size += size / 4
+		c.hessian.target, c.next = append(make([]int32, 0, size), c.hessian.target...), append(make([]int32, 0, size), c.next...)
+	}
 	return nil
 }
 
