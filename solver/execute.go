@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -56,7 +57,10 @@ func (p *plan) attempt(c *run.Control) (*model.Result, error) {
 	if result.Method == "" {
 		result.Method = p.method.Name
 	}
-	if err := verify.Result(p.smooth, result, c.Accepted()); err != nil {
+	switch err := verify.Until(c.Interrupted, p.smooth, result, c.Accepted()); {
+	case errors.Is(err, verify.ErrInterrupted):
+		result.Status, result.Message = c.Status(), "the solve ended before its answer was checked"
+	case err != nil:
 		result.Message = fmt.Sprintf("%s ended %v, but the check failed: %v", result.Method, result.Status, err)
 		result.Status, result.Ray = model.NumericalTrouble, nil
 	}

@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"context"
 	"math"
 	"strings"
 	"testing"
@@ -67,5 +68,23 @@ func TestVerifySeesEveryPoint(t *testing.T) {
 				pointsRefused(t, nearest, nearestResult, "is NaN")
 			}
 		}
+	}
+}
+
+// So near a face, the check must work out the face's normal, which can take long.
+func TestPointsCheckEndsWithTheSolve(t *testing.T) {
+	cloud, target := pointsSlab(1, 4, 1), []float64{0.3, 0.3, 0.3, 1e-8}
+	pointsTurned(pointsRandom(1), 4, cloud.Coordinates, target)
+	problem := pointsNearest(cloud, target...)
+	steps := pointsOptimum(t, problem, "wolfe").Iterations
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	result, err := solver.Solve(ctx, problem, model.Options{Method: "wolfe"}, pointsWatcher(func(it *model.Iterate) {
+		if it.Iteration == steps {
+			stop()
+		}
+	}))
+	if err != nil || result.Status != model.Stopped || !result.Feasible || !strings.Contains(result.Message, "before its answer was checked") {
+		t.Errorf("got %+v, %v", result, err)
 	}
 }

@@ -24,9 +24,10 @@ const (
 
 // points checks a ball or a nearest point. The weights give a point of the hull, which
 // must be x, and with it a lower bound on the objective, which x must attain.
-func points(cloud *model.Points, target []float64, ball bool, r *model.Result, tolerance float64) error {
+func points(cloud *model.Points, target []float64, ball bool, r *model.Result, tolerance float64, interrupted func() bool) error {
 	r.Boundary = nil
-	err := measurePoints(cloud, target, ball, r, max(tolerance, pointsTolerance))
+	s := &sighting{view: kernel.Cloud{Coordinates: cloud.Coordinates, Origin: r.X, Scale: 1}, count: cloud.Len(), interrupted: interrupted}
+	err := measurePoints(s, cloud.Dimension, target, ball, r, max(tolerance, pointsTolerance))
 	switch {
 	case !Claims(r.Status):
 		return nil
@@ -36,22 +37,23 @@ func points(cloud *model.Points, target []float64, ball bool, r *model.Result, t
 		return err
 	case !r.Feasible:
 		return fmt.Errorf("x is off the combination of its support by %.3g, relative", r.Residuals.Primal)
+	case s.gaveUp:
+		return ErrInterrupted
 	default:
 		return optimality(r)
 	}
 }
 
 // measurePoints fills in the figures of r, or returns why it cannot.
-func measurePoints(cloud *model.Points, target []float64, ball bool, r *model.Result, tolerance float64) error {
+func measurePoints(s *sighting, dimension int, target []float64, ball bool, r *model.Result, tolerance float64) error {
 	r.Objective, r.Residuals.Tolerance = 0, tolerance
-	if err := vector("x", r.X, cloud.Dimension); err != nil {
+	if err := vector("x", r.X, dimension); err != nil {
 		return err
 	}
-	weights, err := convexWeights(r, cloud.Len(), tolerance)
+	weights, err := convexWeights(r, s.count, tolerance)
 	if err != nil {
 		return err
 	}
-	s := &sighting{view: kernel.Cloud{Coordinates: cloud.Coordinates, Origin: r.X, Scale: 1}, count: cloud.Len()}
 	// The combination is x + offset. Formed so, it keeps the digits that x lost.
 	offset := make([]float64, len(r.X))
 	s.view.Accumulate(offset, 0, r.Support, weights)

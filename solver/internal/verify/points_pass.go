@@ -20,6 +20,9 @@ type sighting struct {
 	foremost int
 	// squares has the largest scaled ‖p − x‖² of each stretch of points.
 	squares []float64
+	// gaveUp records that interrupted cut the search for a face's normal short.
+	interrupted func() bool
+	gaveUp      bool
 }
 
 const (
@@ -137,9 +140,15 @@ func (s *sighting) gapAlongNormal(support []int32, offset, toward []float64, dis
 		}
 	}
 	for _, i := range support[1:] {
+		if s.gaveUp = s.interrupted(); s.gaveUp {
+			return gap
+		}
 		widen(int(i))
 	}
 	for range normalPasses {
+		if s.gaveUp = s.interrupted(); s.gaveUp {
+			break
+		}
 		project(normal)
 		s.pass(normal)
 		turned := distance * (1 - kernel.Dot(normal, toward))

@@ -37,6 +37,15 @@ const lastBit = 0x1p-53
 // returns nil if it holds, or if the status claims nothing. A tolerance of zero
 // means the default.
 func Result(problem model.Problem, r *model.Result, tolerance float64) error {
+	return Until(func() bool { return false }, problem, r, tolerance)
+}
+
+// ErrInterrupted says that a check was given up, and the claim is neither proved nor refuted.
+var ErrInterrupted = errors.New("the check was interrupted")
+
+// Until is Result, but returns ErrInterrupted rather than go on with a check that takes
+// more than a few passes over the problem once interrupted is true.
+func Until(interrupted func() bool, problem model.Problem, r *model.Result, tolerance float64) error {
 	r.Feasible, r.Residuals = false, model.Residuals{}
 	switch p := problem.(type) {
 	case *model.LP:
@@ -46,9 +55,9 @@ func Result(problem model.Problem, r *model.Result, tolerance float64) error {
 	case *model.NLP:
 		return nonlinear(p, r, max(tolerance, Tolerance))
 	case *model.NearestPoint:
-		return points(&p.Points, p.Target, false, r, tolerance)
+		return points(&p.Points, p.Target, false, r, tolerance, interrupted)
 	case *model.EnclosingBall:
-		return points(&p.Points, nil, true, r, tolerance)
+		return points(&p.Points, nil, true, r, tolerance, interrupted)
 	default:
 		return errors.New("there is no problem to check against")
 	}
