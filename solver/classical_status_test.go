@@ -87,8 +87,15 @@ func TestClassicalMethodsOnKleeMinty(t *testing.T) {
 		t.Errorf("Dantzig's rule took %d pivots, but it visits all 1024 vertices", r.Iterations)
 	}
 	cube := classicalModel(t, classicalKleeMinty(20))
-	for _, variant := range append([]string{"barrier", "affine-scaling", "gradient-projection", "frank-wolfe"}, classicalLinear...) {
-		classicalOptimum(t, variant, classicalSolve(t, cube, variant), math.Pow(5, 20))
+	takers := 0
+	for _, variant := range classicalAll {
+		if r := classicalSolve(t, cube, variant); r != nil {
+			classicalOptimum(t, variant, r, math.Pow(5, 20))
+			takers++
+		}
+	}
+	if takers != 18 {
+		t.Errorf("%d variants took the cube, want 18", takers)
 	}
 }
 
@@ -138,6 +145,7 @@ func TestClassicalFailuresAreHonest(t *testing.T) {
 		{"minimize a; a^2 + b^2 <= -1", append(curved, "frank-wolfe", "gradient-projection"), model.LocallyInfeasible},
 		{"x^2 + y^2 = -1; start x = 1", []string{"newton", "reduced-gradient", "penalty"}, model.LocallyInfeasible},
 		{"minimize abs(x - 0.3) + 2 abs(x - y) + y^2; start x = 1, y = 1", []string{"coordinate-descent"}, model.Stalled},
+		{"minimize max((x - 1)^2 + y^2, (x + 1)^2 + y^2, x^2 + (y - 2)^2)", []string{"frank-wolfe"}, model.Stalled},
 	} {
 		for _, variant := range c.variants {
 			r := classicalSolve(t, classicalModel(t, c.source), variant)

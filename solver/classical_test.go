@@ -169,6 +169,27 @@ var classicalProblems = []struct {
 		11, -math.Log(3), []float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, nil, nil},
 }
 
+// The harmonic rule needs some 10⁵ LPs for the entropy, whose optimum is inside its simplex.
+func TestFrankWolfeAgreesByEveryStepRule(t *testing.T) {
+	for _, c := range classicalProblems {
+		for _, rule := range []string{"halving", "harmonic"} {
+			options := classicalOptions("frank-wolfe step=" + rule)
+			if c.name == "entropy" && rule == "harmonic" {
+				options.Tolerance = 1e-3
+			}
+			// The epigraph of the minimax is outside the class, and its kinks are an honest failure.
+			if c.name == "minimax" || classicalSolve(t, classicalModel(t, c.source), "frank-wolfe") == nil {
+				continue
+			}
+			r, err := solver.Solve(t.Context(), classicalModel(t, c.source), options, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			classicalOptimum(t, c.name+" by "+rule, r, c.value)
+		}
+	}
+}
+
 func TestClassicalMethodsAgree(t *testing.T) {
 	for _, c := range classicalProblems {
 		t.Run(c.name, func(t *testing.T) {

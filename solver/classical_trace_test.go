@@ -1,9 +1,11 @@
 package solver_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -62,6 +64,36 @@ func TestTableauDrivesOutItsArtificialVariables(t *testing.T) {
 	if last.Phase != model.PhaseMain || last.PrimalInfeasibility != 0 || last.Objective != 4 {
 		t.Errorf("the last iterate is %+v", last)
 	}
+}
+
+// A truss is degenerate at nearly every vertex, and its rounded cosines leave entries of 1e-8
+// where exact ones would cancel. A pivot on one of those ruins the tableau.
+func TestTableauSolvesATruss(t *testing.T) {
+	const wide, high = 8, 5
+	var cost []string
+	var balance [2 * wide * high]string
+	for a := range wide * high {
+		for b := range a {
+			dx, dy := float64(a/high-b/high), float64(a%high-b%high)
+			length := math.Hypot(dx, dy)
+			if dx > 2 {
+				continue
+			}
+			cost = append(cost, fmt.Sprintf("%.8f (p%d_%d + m%[2]d_%[3]d)", length, a, b))
+			for axis, d := range []float64{dx, dy} {
+				balance[2*a+axis] += fmt.Sprintf(" %+.8f (p%d_%d - m%[2]d_%[3]d)", d/length, a, b)
+				balance[2*b+axis] += fmt.Sprintf(" %+.8f (p%d_%d - m%[2]d_%[3]d)", -d/length, a, b)
+			}
+		}
+	}
+	source := "minimize " + strings.Join(cost, " + ") + "\n1" + balance[len(balance)-1] + " = 0"
+	for _, row := range balance[2*high : len(balance)-1] { // the first nodes are fixed to a wall
+		source += "\n0" + row + " = 0"
+	}
+	truss := classicalModel(t, source)
+	clear(truss.Variables.Lower)
+	reference := classicalSolve(t, truss, "dual-simplex")
+	classicalOptimum(t, "tableau", classicalSolve(t, truss, "tableau"), reference.Objective)
 }
 
 func TestSelfDualShortStepsStayNearThePath(t *testing.T) {
@@ -267,6 +299,9 @@ func TestFrankWolfeStepRules(t *testing.T) {
 
 func TestReducedGradientAndSensitivities(t *testing.T) {
 	const source = "minimize x^2 + 3 y^2 + 5 x*z^2; x*z + 2 y + y^2 = 11; x^2 + 2 x*y + z^2 = 14; start x = 1, y = 2, z = 3"
+	if r := classicalSolve(t, classicalModel(t, source), "reduced-gradient free=1"); r.Status != model.Diverged {
+		t.Errorf("%v at %g, but f has no minimum on this curve", r.Status, r.X)
+	}
 	options := classicalOptions("reduced-gradient free=1")
 	options.MaxIterations = 5
 	_, trace := classicalWatch(t, source, options)

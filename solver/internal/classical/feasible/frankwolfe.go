@@ -13,7 +13,7 @@ import (
 // FrankWolfe finds the point x̄ of the feasible set with the least ⟨∇f, x̄⟩, and moves
 // toward it: x ← x + α(x̄ − x). For a convex f, the gap ⟨∇f, x − x̄⟩ bounds f − f*.
 func FrankWolfe(p *smooth.Problem) *model.Result {
-	// The gap falls as slowly as 1/k, so after this many steps the verifier's accuracy will do.
+	// The gap falls as slowly as 1/k, so after this many steps the verifier's word will do.
 	const thorough = 1000
 	s := setOf(p)
 	at, ended := enter(p, s)
@@ -21,8 +21,8 @@ func FrankWolfe(p *smooth.Problem) *model.Result {
 		return ended
 	}
 	line, y, vertex := p.NewLine(at), make([]float64, p.M), make([]float64, p.N)
-	rule, progress := p.C.Choice("step"), p.NewProgress(smooth.FirstOrder/2)
-	for k, alpha := 0, 0.0; ; k++ {
+	rule, progress := p.C.Choice("step"), p.NewProgress(patienceOn(p, s))
+	for k, alpha, meanGap := 0, 0.0, 0.0; ; k++ {
 		at = line.At
 		if s.extreme(at.X, at.Gradient, line.Direction, y) != model.Optimal {
 			return p.Conclude(model.Stalled, at, y)
@@ -37,12 +37,14 @@ func FrankWolfe(p *smooth.Problem) *model.Result {
 		}
 		goal := p.Epsilon
 		if k >= thorough {
-			goal = max(goal, verify.Tolerance/2)
+			goal = max(goal, 10*verify.Tolerance)
 		}
 		if gap <= goal*(1+math.Abs(at.F)) && p.Verified(at, y) {
 			return p.Conclude(model.Optimal, at, y)
 		}
-		if !progress.Continues(at, gap) {
+		// The gap jumps about, and one lucky value would hide the progress that follows it.
+		meanGap += (gap - meanGap) * 4 / float64(k+4)
+		if !progress.Continues(at, meanGap) {
 			return p.Conclude(progress.Status, at, y)
 		}
 		if alpha = stepToward(line, rule, k, gap); alpha == 0 || !line.Accept() {
@@ -50,6 +52,18 @@ func FrankWolfe(p *smooth.Problem) *model.Result {
 		}
 		p.C.Count()
 	}
+}
+
+// patienceOn allows for the millions of steps that a rate of 1/k needs, where they are cheap.
+func patienceOn(p *smooth.Problem, s set) int64 {
+	const few = 16
+	switch s.(type) {
+	case box, *ball:
+		if p.N <= few {
+			return 8 * smooth.FirstOrder
+		}
+	}
+	return smooth.FirstOrder / 2
 }
 
 // stepToward returns α by the rule given. It is shortened where f or its gradient has

@@ -11,11 +11,19 @@ import (
 
 // Vial is Vial's primal-dual method for g(x) + s = 0: Newton steps on the perturbed KKT
 // conditions, with a Goldstein–Armijo search on a merit function. It needs no feasible
-// start, but if it stalls, it tries once more from an interior point.
+// start, but its steps are short unless the first slacks and multipliers are as large as the
+// last. So after a stall it starts again with wider ones, and then from an interior point.
 func Vial(p *smooth.Problem) *model.Result {
-	at := p.NewPoint()
-	if p.Guess(at.X, 0, 1); p.Eval(at) && p.Differentiate(at) {
-		if r := runVial(p, at); r == nil || r.Status != model.Stalled || len(regionOf(p)) == 0 {
+	starts := []func(*vial){(*vial).startNear}
+	if p.Polynomial() {
+		starts = append(starts, (*vial).startWide)
+	}
+	for k, start := range starts {
+		at := p.NewPoint()
+		if p.Guess(at.X, 0, 1); !p.Eval(at) || !p.Differentiate(at) {
+			break
+		}
+		if r := runVial(p, at, start, k+1 < len(starts)); r == nil || r.Status != model.Stalled || len(regionOf(p)) == 0 {
 			return r
 		}
 	}
@@ -23,7 +31,7 @@ func Vial(p *smooth.Problem) *model.Result {
 	if at == nil {
 		return ended
 	}
-	return runVial(p, at)
+	return runVial(p, at, (*vial).startNear, false)
 }
 
 // dualPoint is what an iterate has beside x: a slack and a multiplier for each side, and
@@ -41,13 +49,16 @@ type vial struct {
 	force, gradient, d []float64
 }
 
-func runVial(p *smooth.Problem, at *smooth.Point) *model.Result {
+// runVial iterates from one start. If it is hasty, a run of short steps counts as a stall.
+func runVial(p *smooth.Problem, at *smooth.Point, start func(*vial), hasty bool) *model.Result {
+	const short, crawl = 0.05, 20
 	v := newVial(p, at)
 	if v.system == nil {
 		return nil
 	}
+	start(v)
 	progress := p.NewProgress(smooth.SecondOrder)
-	for step := 0.0; ; p.C.Count() {
+	for step, shortSteps := 0.0, 0; ; p.C.Count() {
 		gap := floats.Dot(v.now.y, v.now.s)
 		v.chooseMu(gap)
 		merit, squares := v.merit(v.At, v.now)
@@ -63,7 +74,10 @@ func runVial(p *smooth.Problem, at *smooth.Point) *model.Result {
 		if !progress.Continues(v.At, gap+squares) {
 			return p.Conclude(progress.Status, v.At, y)
 		}
-		if step = 0; v.newton() {
+		if shortSteps++; step >= short || !hasty {
+			shortSteps = 0
+		}
+		if step = 0; shortSteps < crawl && v.newton() {
 			step = v.search(merit, squares)
 		}
 		if step == 0 {
@@ -73,8 +87,6 @@ func runVial(p *smooth.Problem, at *smooth.Point) *model.Result {
 	}
 }
 
-// newVial starts with equal, large products y_i·s_i. The bounds have their true slacks,
-// so that x stays within them.
 func newVial(p *smooth.Problem, at *smooth.Point) *vial {
 	v := &vial{
 		Line: p.NewLine(at), p: p, sides: regionOf(p), system: p.NewNewton(),
@@ -84,14 +96,33 @@ func newVial(p *smooth.Problem, at *smooth.Point) *vial {
 	for _, point := range []*dualPoint{&v.now, &v.delta, &v.trial} {
 		*point = dualPoint{make([]float64, len(v.sides)), make([]float64, len(v.sides)), make([]float64, p.M)}
 	}
-	product := 100 * firstMu(at, len(v.sides))
+	return v
+}
+
+// startNear makes the products y_i·s_i equal and large. The bounds have their true slacks,
+// so that x stays within them.
+func (v *vial) startNear() {
+	product := 100 * firstMu(v.At, len(v.sides))
 	for e, side := range v.sides {
-		if v.now.s[e] = side.slack(at); side.k >= p.N {
+		if v.now.s[e] = side.slack(v.At); side.k >= v.p.N {
 			v.now.s[e] = max(1, math.Abs(v.now.s[e]))
 		}
 		v.now.y[e] = product / v.now.s[e]
 	}
-	return v
+}
+
+// startWide puts every slack far above the distance to any constraint, and every multiplier
+// far above the gradient. x may then leave its bounds, so f must have a value there.
+func (v *vial) startWide() {
+	const margin = 100
+	distance := max(1, v.p.Violation(v.At))
+	for _, side := range v.sides {
+		distance = max(distance, side.slack(v.At))
+	}
+	multiplier := margin * (1 + smooth.Largest(v.At.Gradient))
+	for e := range v.sides {
+		v.now.s[e], v.now.y[e] = margin*distance, multiplier
+	}
 }
 
 // chooseMu aims far below the mean product a while no product lags, and else centres.

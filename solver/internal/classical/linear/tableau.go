@@ -12,16 +12,15 @@ import (
 const (
 	// negligible is the size, in natural units, of an entry that counts as zero.
 	negligible = 1e-9
-	// tinyPivot is the size, in natural units, of a pivot that would cost too many digits.
+	// tinyPivot is the size, beside its column, of a pivot that would cost too many digits.
 	tinyPivot = 1e-5
 	// tie is the relative difference within which two numbers are equal to rounding.
 	tie = 1e-11
 	// safePivot is the share of the largest tied pivot that the chosen one must have.
 	safePivot = 1e-2
-	// patience is the number of degenerate pivots in a row, beyond one for each row, after which
-	// Bland's rule takes over until the objective moves again.
-	patience = 10
-	none     = -1
+	// faint is the share of the best reduced cost below which Bland's rule ignores one.
+	faint = 1e-6
+	none  = -1
 )
 
 // Tableau solves an LP by the two-phase simplex method on a dense tableau. Upper
@@ -73,6 +72,7 @@ func (t *tableau) run() model.Status {
 			return model.Stalled // rounding has defeated Bland's rule
 		}
 		t.step(r, s, theta)
+		t.watchForCycle()
 		t.c.Count()
 	}
 }
@@ -84,21 +84,39 @@ func (t *tableau) failure() model.Status {
 	return model.NumericalTrouble
 }
 
-func (t *tableau) blandsRule() bool { return t.alwaysBland || t.degenerate >= patience+len(t.basic) }
+func (t *tableau) blandsRule() bool { return t.alwaysBland || t.cycled }
+
+// watchForCycle calls in Bland's rule when a basis comes back, until the objective moves again.
+// It compares with the basis of the last time that the degenerate pivots numbered a power of two.
+func (t *tableau) watchForCycle() {
+	moved := t.degenerate == 0
+	t.cycled = !moved && (t.cycled || !slices.ContainsFunc(t.basic, func(j int) bool { return !t.wasBasic[j] }))
+	if t.degenerate&(t.degenerate-1) == 0 {
+		clear(t.wasBasic)
+		for _, j := range t.basic {
+			t.wasBasic[j] = true
+		}
+	}
+}
 
 // choosePivot chooses the column and then the row. It passes over a column whose pivot is
 // tiny, for as long as there is another.
 func (t *tableau) choosePivot() (r, s int, theta float64) {
 	t.passed = t.passed[:0]
-	for {
-		s = t.chooseColumn()
-		if s == none && len(t.passed) > 0 {
-			s = t.passed[0]
-			r, theta = t.chooseRow(s)
+	for fallback, best := none, 0.0; ; {
+		if s = t.chooseColumn(); s == none {
+			r, theta = t.chooseRow(fallback)
+			return r, fallback, theta
+		}
+		if r, theta = t.chooseRow(s); r == none || t.c.Interrupted() {
 			return r, s, theta
 		}
-		if r, theta = t.chooseRow(s); r == none || t.size(r, s) > tinyPivot || t.c.Interrupted() {
+		share := t.size(r, s) / t.columnSize(s)
+		if share > tinyPivot {
 			return r, s, theta
+		}
+		if share >= best {
+			fallback, best = s, share
 		}
 		t.passed = append(t.passed, s)
 	}
@@ -111,18 +129,17 @@ func (t *tableau) chooseColumn() int {
 	for {
 		s, best := none, 0.0
 		for j := range t.artificials {
-			gain := -costs[j]
-			if t.columns[j].free {
-				gain = math.Abs(gain)
-			}
-			if gain > best*(1+tie) && t.columns[j].width > 0 && !slices.Contains(t.passed, j) {
-				if s, best = j, gain; t.blandsRule() {
-					break
-				}
+			if gain := t.gain(j); gain > best*(1+tie) && !slices.Contains(t.passed, j) {
+				s, best = j, gain
 			}
 		}
 		if s == none {
 			return none
+		}
+		for j := 0; t.blandsRule() && j < s; j++ {
+			if t.gain(j)*t.columns[j].unit > faint*best*t.columns[s].unit && !slices.Contains(t.passed, j) {
+				s = j
+			}
 		}
 		if costs[s] > 0 {
 			t.complement(s, 0) // a free variable enters downward
@@ -131,6 +148,18 @@ func (t *tableau) chooseColumn() int {
 			return s
 		}
 		costs[s] = 0
+	}
+}
+
+// gain returns the rate at which the objective falls as column j enters.
+func (t *tableau) gain(j int) float64 {
+	switch cost := t.z[len(t.basic)][j]; {
+	case t.columns[j].free:
+		return math.Abs(cost)
+	case t.columns[j].width > 0:
+		return -cost
+	default:
+		return 0
 	}
 }
 

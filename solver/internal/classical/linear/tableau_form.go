@@ -38,10 +38,12 @@ type tableau struct {
 
 	phase       model.Phase
 	alwaysBland bool
-	stale       int   // pivots since z was computed from the problem
-	degenerate  int   // pivots in a row with θ = 0
-	unbounded   int   // the column that can rise for ever
-	passed      []int // columns passed over in this choice of a pivot
+	stale       int    // pivots since z was computed from the problem
+	degenerate  int    // pivots in a row with θ = 0
+	cycled      bool   // a basis has come back among them
+	wasBasic    []bool // marks the basis that a cycle would return to
+	unbounded   int    // the column that can rise for ever
+	passed      []int  // columns passed over in this choice of a pivot
 	ratios      []float64
 	nonzero     []int
 
@@ -81,7 +83,7 @@ func newTableau(c *run.Control, lp *model.LP) (*tableau, error) {
 	for i := range m + 1 {
 		t.z = append(t.z, entries[i*width:(i+1)*width])
 	}
-	t.basic = append(t.basic, t.first...)
+	t.basic, t.wasBasic = append(t.basic, t.first...), make([]bool, len(t.columns))
 	t.load()
 	for i, j := range t.basic {
 		t.normalise(i, j)
@@ -173,6 +175,7 @@ func (t *tableau) refresh() bool {
 
 func (t *tableau) setPhase(phase model.Phase) {
 	t.phase, t.degenerate = phase, 0
+	t.watchForCycle()
 	if phase == model.PhaseMain {
 		for j := t.artificials; j < len(t.columns); j++ {
 			t.columns[j].width = 0
@@ -275,6 +278,15 @@ func (t *tableau) complement(j int, width float64) {
 }
 
 func (t *tableau) value(i int) float64 { return t.z[i][len(t.columns)] }
+
+// columnSize returns the largest size in column s, or 1 if that is more.
+func (t *tableau) columnSize(s int) float64 {
+	largest := 1.0
+	for i := range t.basic {
+		largest = max(largest, t.size(i, s))
+	}
+	return largest
+}
 
 // size returns |z_is| in natural units.
 func (t *tableau) size(i, s int) float64 {

@@ -21,6 +21,8 @@ const (
 	escaped = 1e8
 	// heaviest is the weight at which the method gives up.
 	heaviest = 1e60
+	// largeBound is the size of a bound beyond which its constraint is scaled down.
+	largeBound = 1e6
 )
 
 // penalised is Newton's method on f + A·Σ|e_k|ᵖ, where e_k is the excess of a variable or
@@ -30,6 +32,9 @@ type penalised struct {
 	p             *smooth.Problem
 	system        *smooth.Newton
 	weight, power float64
+	// share is the part of the weight that each variable and row bears. It is 1 unless the
+	// excess would be lost in rounding errors, which the weight would then magnify.
+	share []float64
 	// force is the derivative of the penalty by each variable and row, d the Newton step
 	// with its slopes, and y the multipliers that it predicts.
 	force, d, y []float64
@@ -50,15 +55,16 @@ func Penalty(p *smooth.Problem) *model.Result {
 		return nil
 	}
 	q.Direction = q.d[:p.N]
+	q.scaleLargeBounds()
 	last, tooHeavy := make([]float64, p.N), hopeless*(1+smooth.Largest(at.Gradient))
-	for q.report(0, 0); p.C.Allows(); q.weight *= p.C.Number("growth") {
+	for q.report(0, 0); p.C.Allows(); q.grow(p.C.Number("growth")) {
 		copy(last, q.At.X)
-		before := p.Violation(q.At)
+		before := q.violation()
 		status := q.minimise()
 		p.C.Count()
 		q.report(q.weight, floats.Distance(last, q.At.X, 2))
-		violation := p.Violation(q.At)
-		if violation > escaped*(1+before) {
+		violation := q.violation()
+		if violation > escaped*(1+before) && (status != model.Optimal || !p.Convex()) {
 			status = model.Diverged
 		}
 		switch {
@@ -75,6 +81,41 @@ func Penalty(p *smooth.Problem) *model.Result {
 		}
 	}
 	return p.Conclude(p.C.Status(), q.At, q.y)
+}
+
+// scaleLargeBounds gives a constraint with a large bound the relative excess that it would
+// have with a bound of largeBound.
+func (q *penalised) scaleLargeBounds() {
+	for k, lower := range q.p.Lower {
+		size := min(math.Abs(lower), math.Abs(q.p.Upper[k]))
+		if math.IsInf(size, 1) {
+			size = 0
+		}
+		q.share = append(q.share, math.Pow(max(1, size/largeBound), 1-q.power))
+	}
+}
+
+// grow raises the weight, but on no constraint by so much that its excess, which falls as
+// A^(−1/(p−1)), would be lost in the last digits of its value.
+func (q *penalised) grow(factor float64) {
+	q.weight *= factor
+	for k, v := range q.At.Values {
+		if excess := math.Abs(q.p.Excess(q.At, k)); excess > 0 {
+			room := excess / (smooth.Rounding / 2 * math.Abs(v))
+			q.share[k] *= min(1, math.Pow(max(1, room), q.power-1)/factor)
+		}
+	}
+}
+
+// violation returns the largest excess that is more than a rounding error.
+func (q *penalised) violation() float64 {
+	worst := 0.0
+	for k, v := range q.At.Values {
+		if excess := math.Abs(q.p.Excess(q.At, k)); excess > smooth.Rounding*math.Abs(v) {
+			worst = max(worst, excess)
+		}
+	}
+	return worst
 }
 
 func (q *penalised) report(weight, move float64) {
@@ -149,7 +190,7 @@ func (q *penalised) newton() bool {
 		excess := p.Excess(q.At, k)
 		stiffness[k], q.force[k] = 0, 0
 		if excess != 0 || p.IsEquation(k) {
-			secant := q.weight * q.power * math.Pow(max(least, math.Abs(excess)), q.power-2)
+			secant := q.weight * q.share[k] * q.power * math.Pow(max(least, math.Abs(excess)), q.power-2)
 			stiffness[k], q.force[k] = secant*max(1, q.power-1), secant*excess
 		}
 	}
@@ -160,7 +201,7 @@ func (q *penalised) penalty(at *smooth.Point) float64 {
 	sum := 0.0
 	for k := range at.Values {
 		if excess := q.p.Excess(at, k); excess != 0 {
-			sum += math.Pow(math.Abs(excess), q.power)
+			sum += q.share[k] * math.Pow(math.Abs(excess), q.power)
 		}
 	}
 	return q.weight * sum

@@ -20,6 +20,7 @@ type reducer struct {
 	// y is minus the sensitivities ∇_Y f·J⁻¹, and reduced is ∇_Z f − ∇_Y f·J⁻¹C with zeros for Y.
 	y, reduced []float64
 	tolerance  float64 // for the violation: that of the start, if it was larger
+	firstSize  float64 // of x at the start
 }
 
 // ReducedGradient splits x into dependent variables Y and free ones Z, moves Z against the
@@ -44,11 +45,14 @@ func ReducedGradient(p *smooth.Problem) *model.Result {
 			return p.Conclude(status, at, nil)
 		}
 	}
-	r := &reducer{Line: p.NewLine(at), p: p, split: s, y: make([]float64, p.M), reduced: make([]float64, p.N), tolerance: p.Violation(at)}
+	r := &reducer{
+		Line: p.NewLine(at), p: p, split: s, y: make([]float64, p.M), reduced: make([]float64, p.N),
+		tolerance: p.Violation(at), firstSize: smooth.Largest(at.X),
+	}
 	progress, before, move := p.NewProgress(smooth.FirstOrder), make([]float64, p.N), make([]float64, p.N)
 	for step, alpha := 0.0, 1.0; ; p.C.Count() {
 		if !r.reduce() {
-			return p.Conclude(model.Stalled, r.At, r.y)
+			return r.giveUp(model.Stalled)
 		}
 		norm := smooth.Norm(r.reduced)
 		if p.C.Watched() {
@@ -58,7 +62,7 @@ func ReducedGradient(p *smooth.Problem) *model.Result {
 			return p.Conclude(model.Optimal, r.At, r.y)
 		}
 		if !progress.Continues(r.At, norm) {
-			return p.Conclude(progress.Status, r.At, r.y)
+			return r.giveUp(progress.Status)
 		}
 		if step > 0 && !s.changed {
 			floats.ScaleTo(move, -step, before)
@@ -67,9 +71,28 @@ func ReducedGradient(p *smooth.Problem) *model.Result {
 		copy(before, r.reduced)
 		r.aim()
 		if step = smooth.Backtrack(r.change, alpha, -smooth.Armijo*norm*norm); step == 0 || !r.Accept() {
-			return p.Conclude(model.Stalled, r.At, r.y)
+			return r.giveUp(model.Stalled)
 		}
 	}
+}
+
+// giveUp ends a run short of its goal. Steps that follow a surface downhill for ever come to
+// a halt where x is so large that no digit of an equation is left, and that is divergence.
+func (r *reducer) giveUp(status model.Status) *model.Result {
+	const farOut = 1e6
+	result := r.p.Conclude(status, r.At, r.y)
+	if result.Status != model.Stalled || smooth.Largest(r.At.X) < farOut*(1+r.firstSize) {
+		return result
+	}
+	for i, v := range r.At.Rows {
+		index, value := r.p.Row(r.At, i)
+		for k, j := range index {
+			if smooth.Rounding*math.Abs(value[k]*r.At.X[j]) > 1+math.Abs(v) {
+				return r.p.Conclude(model.Diverged, r.At, r.y)
+			}
+		}
+	}
+	return result
 }
 
 // reduce chooses Y, and computes the sensitivities and the reduced gradient.

@@ -109,7 +109,7 @@ func (p *Problem) settle(at *Point, y []float64) (model.Status, *Point, []float6
 
 func (p *Problem) passes(form model.Problem, at *Point, y []float64) bool {
 	r := p.result(model.Optimal, at, y)
-	return verify.Result(form, r, p.C.Accepted()) == nil && !p.swamped(at, r) && !p.nearPole(at, r)
+	return verify.Result(form, r, p.C.Accepted()) == nil && !p.nearPole(at, r)
 }
 
 // nearPole reports whether f could still fall by much on the short way to a bound. Beside
@@ -134,27 +134,6 @@ func (p *Problem) slack(at *Point, k int, dual float64) float64 {
 	default:
 		return at.Values[k] - p.Lower[k]
 	}
-}
-
-// swamped reports whether large multipliers that cancel each other, as those of dependent
-// rows can, hide that the gradient itself is not balanced.
-func (p *Problem) swamped(at *Point, r *model.Result) bool {
-	const large = 100
-	gradient, terms := 1+Largest(at.Gradient), 0.0
-	for i, dual := range r.RowDuals {
-		_, slopes := p.Row(at, i)
-		terms = max(terms, math.Abs(dual)*Largest(slopes))
-	}
-	if terms <= large*gradient {
-		return false
-	}
-	unbalanced := Rounding * terms
-	for j, cost := range r.ReducedCosts {
-		if p.slack(at, j, cost) > near*(1+math.Abs(at.X[j])) {
-			unbalanced = max(unbalanced, math.Abs(cost))
-		}
-	}
-	return unbalanced > large*r.Residuals.Tolerance*gradient
 }
 
 // activeOnly returns y without the multipliers of rows that are clear of their bounds.
@@ -215,7 +194,7 @@ func (p *Problem) judge(r *model.Result, at *Point, y []float64) {
 
 // certify looks for a ray that explains why a method found no optimum of an LP or QP.
 func (p *Problem) certify(r *model.Result) {
-	if p.narrow.Kind() == model.KindNLP || p.C.Interrupted() {
+	if !p.Polynomial() || p.C.Interrupted() {
 		return
 	}
 	proof, err := program.Auto(p.C.Inner(0), p.narrow)

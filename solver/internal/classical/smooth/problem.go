@@ -122,6 +122,9 @@ func (p *Problem) Convex() bool {
 	return *p.convex
 }
 
+// Polynomial reports whether the problem is an LP or QP.
+func (p *Problem) Polynomial() bool { return p.narrow.Kind() != model.KindNLP }
+
 // IsLinear reports whether variable or row k is a linear function. N+M stands for f.
 func (p *Problem) IsLinear(k int) bool { return k < p.N || p.tape.IsLinear(k-p.N) }
 
