@@ -47,20 +47,26 @@ func parseFlags(args []string) (*settings, error) {
 	logLevel := flags.String("log-level", "info", "`level`: debug, info, warn or error")
 	logFormat := flags.String("log-format", "json", "`format`: json or text")
 
-	// The actions come after the variables are read: OPTIMD_VERSION often names an image.
-	if err := environ.Apply(flags); err != nil {
-		return nil, err
-	}
-	flags.BoolVar(&s.version, "version", false, "print the version")
-	help := flags.BoolP("help", "h", false, "print this text")
-	if err := flags.Parse(args); err != nil {
+	// The actions have no variables: OPTIMD_VERSION often names an image.
+	all := pflag.NewFlagSet("optimd", pflag.ContinueOnError)
+	all.SortFlags = false
+	all.AddFlagSet(flags)
+	all.BoolVar(&s.version, "version", false, "print the version")
+	help := all.BoolP("help", "h", false, "print this text")
+	if err := all.Parse(args); err != nil {
 		return nil, err
 	}
 	if *help {
-		s.help = usage + flags.FlagUsagesWrapped(110)
+		s.help = usage + all.FlagUsagesWrapped(110)
 	}
-	if flags.NArg() > 0 {
-		return nil, fmt.Errorf("unexpected argument %q; optctl solves files", flags.Arg(0))
+	if *help || s.version {
+		return s, nil
+	}
+	if err := environ.Apply(flags); err != nil {
+		return nil, err
+	}
+	if all.NArg() > 0 {
+		return nil, fmt.Errorf("unexpected argument %q; optctl solves files", all.Arg(0))
 	}
 	if s.drain < 0 || s.ConnectionAge < 0 || s.grace <= 0 {
 		return nil, errors.New("--grace-period must be positive, and --drain-time and --max-connection-age not negative")

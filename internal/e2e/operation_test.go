@@ -62,7 +62,7 @@ func TestMillionIteratesThroughTheService(t *testing.T) {
 func TestMetricsTracesAndVariables(t *testing.T) {
 	var spans bytes.Buffer
 	collector := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(&spans, r.Body) }))
-	d := launch(t, "OPTIMD_MAX_VARIABLES=20", "OPTIMD_MAX_ROWS=1", "--max-rows=50", "OTEL_SERVICE_NAME=under-test", "OTEL_EXPORTER_OTLP_ENDPOINT="+collector.URL)
+	d := launch(t, "OPTIMD_MAX_VARIABLES=20", "OPTIMD_MAX_ROWS=overruled", "--max-rows=50", "OTEL_SERVICE_NAME=under-test", "OTEL_EXPORTER_OTLP_ENDPOINT="+collector.URL)
 	c := dial(t, client.Config{Server: d.address})
 
 	request, solveID := sample.Endless(), ""
@@ -88,7 +88,7 @@ func TestMetricsTracesAndVariables(t *testing.T) {
 	}
 	d.terminate(t)
 	collector.Close()
-	if text := spans.String(); !strings.Contains(text, solveID) || !strings.Contains(text, "under-test") {
+	if text := spans.String(); !strings.Contains(text, solveID) || !strings.Contains(text, "under-test") || strings.Contains(text, "21 variables") {
 		t.Errorf("the spans are %q", text)
 	}
 }
@@ -96,7 +96,7 @@ func TestMetricsTracesAndVariables(t *testing.T) {
 func TestBadFlagsAreRefused(t *testing.T) {
 	for flag, cause := range map[string]string{
 		"--listen=0.0.0.0:0": "--allow-unauthenticated", "--max-memory=lots": "not a size", "--max-solves=0": "at least 1",
-		"--tls-cert=x": "--tls-key", "--token-file=/nonexistent": "--token-file", "model.mps": "optctl",
+		"--max-queue=9223372036854775807": "at most", "--tls-cert=x": "--tls-key", "--token-file=/nonexistent": "--token-file", "model.mps": "optctl",
 	} {
 		command := exec.CommandContext(t.Context(), filepath.Join(binaries, "optimd"), flag)
 		output, _ := command.CombinedOutput()

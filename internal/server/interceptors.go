@@ -38,6 +38,9 @@ func interceptors(logger *slog.Logger, authenticate auth.AuthFunc) []grpc.Server
 		streams = append(streams, selector.StreamServerInterceptor(auth.StreamServerInterceptor(authenticate), notHealth))
 	}
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, cause any) error {
+		if !logger.Enabled(ctx, slog.LevelError) { // as inside optctl
+			return status.Error(codes.Internal, shortened(fmt.Sprintf("the solver failed on this call: %v\n%s", cause, debug.Stack())))
+		}
 		logger.ErrorContext(ctx, "panic", append(logging.ExtractFields(ctx), "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))...)
 		return status.Error(codes.Internal, "the solver failed on this call; the server's log has the details")
 	})

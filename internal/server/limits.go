@@ -12,6 +12,9 @@ import (
 	"github.com/optimd/optimd/internal/wire"
 )
 
+// mostCalls keeps the number of streams within what HTTP/2 can state.
+const mostCalls = 1 << 28
+
 // Limits bounds what a server takes on.
 type Limits struct {
 	RequestSize               machine.Bytes
@@ -39,6 +42,7 @@ func DefaultLimits() Limits {
 func PrivateLimits() Limits {
 	l := DefaultLimits()
 	l.RequestSize, l.Memory = math.MaxInt32, machine.Bytes(machine.Memory())
+	l.Variables, l.Rows, l.Nonzeros = math.MaxInt32, math.MaxInt32, math.MaxInt32
 	l.Solves, l.Queue, l.SolveTime, l.StallTimeout = 1<<10, 1<<10, 0, 0
 	return l
 }
@@ -68,6 +72,9 @@ func (l *Limits) check() error {
 		if limit.value < limit.least {
 			return fmt.Errorf("--%s must be at least %d", limit.flag, limit.least)
 		}
+	}
+	if max(l.Solves, l.Queue) > mostCalls {
+		return fmt.Errorf("--max-solves and --max-queue must be at most %d", mostCalls)
 	}
 	return nil
 }

@@ -124,7 +124,7 @@ func TestDecodedSizeCoversWhatDecodingKeeps(t *testing.T) {
 		must(t, proto.Unmarshal(encoded, decoded))
 		runtime.GC()
 		runtime.ReadMemStats(&after)
-		estimate := decodedSize(encoded, decoded.ProtoReflect().Descriptor())
+		estimate := decodingCost(encoded, decoded.ProtoReflect().Descriptor()).bytes
 		if kept := int64(after.HeapAlloc - before.HeapAlloc); kept > estimate+64<<10 || estimate > int64(len(encoded))*mostGrowth+1024 {
 			t.Errorf("%s: %d bytes kept, %d estimated, from %d", name, kept, estimate, len(encoded))
 		}
@@ -204,7 +204,7 @@ func FuzzRequest(f *testing.F) {
 	f.Cleanup(s.Close)
 	f.Fuzz(func(t *testing.T, encoded []byte) {
 		request := &pb.SolveRequest{}
-		decodedSize(encoded, request.ProtoReflect().Descriptor())
+		decodingCost(encoded, request.ProtoReflect().Descriptor())
 		if proto.Unmarshal(encoded, request) != nil {
 			return
 		}

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc"
@@ -26,6 +28,7 @@ import (
 type rawStream interface {
 	ReadMessageHeader(header []byte) error
 	Read(n int) (mem.BufferSlice, error)
+	WriteStatus(*status.Status) error
 }
 
 const (
@@ -42,9 +45,11 @@ func (s *Server) receive(ctx context.Context, request proto.Message) (*ticket, e
 	if !ok {
 		return nil, errors.New("this version of gRPC does not show the length of a request")
 	}
+	in := watchSender(raw, s.config.Limits.StallTimeout)
+	defer in.stop()
 	var header [5]byte // a flag for compression, then the length
 	if err := raw.ReadMessageHeader(header[:]); err != nil {
-		return nil, brokenRequest(err)
+		return nil, in.broken(err)
 	}
 	length := int(binary.BigEndian.Uint32(header[1:]))
 	if err := s.config.Limits.allowRequest(length); err != nil {
@@ -53,7 +58,7 @@ func (s *Server) receive(ctx context.Context, request proto.Message) (*ticket, e
 	var body []byte
 	if length <= smallMessage {
 		body = make([]byte, length)
-		if err := readInto(raw, body); err != nil {
+		if err := in.read(body); err != nil {
 			return nil, err
 		}
 	}
@@ -62,9 +67,9 @@ func (s *Server) receive(ctx context.Context, request proto.Message) (*ticket, e
 		return nil, err
 	}
 	if body == nil {
-		body, err = t.readLarge(raw, length)
+		body, err = t.readLarge(in, length)
 	}
-	if err == nil && header[0] != 0 {
+	if in.stop(); err == nil && header[0] != 0 {
 		body, err = t.decompress(body)
 	}
 	if err == nil {
@@ -84,46 +89,69 @@ func (l *Limits) allowRequest(length int) error {
 	return nil
 }
 
-func brokenRequest(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return status.Error(codes.InvalidArgument, "the request is missing or cut short")
-	}
-	return err
+// incoming is a request whose client loses its call if it stops sending.
+type incoming struct {
+	raw     rawStream
+	timeout time.Duration
+	timer   *time.Timer // nil if there is no timeout
+	stalled atomic.Bool
 }
 
-func readInto(raw rawStream, chunk []byte) error {
-	frames, err := raw.Read(len(chunk))
+func watchSender(raw rawStream, timeout time.Duration) *incoming {
+	in := &incoming{raw: raw, timeout: timeout}
+	if timeout > 0 {
+		in.timer = time.AfterFunc(timeout, func() {
+			in.stalled.Store(true)
+			_ = raw.WriteStatus(in.stall()) // only the end of the call interrupts a read
+		})
+	}
+	return in
+}
+
+func (in *incoming) stall() *status.Status {
+	return status.Newf(codes.Aborted, "the request stopped arriving for %v (optimd --stall-timeout)", in.timeout)
+}
+
+func (in *incoming) stop() {
+	if in.timer != nil {
+		in.timer.Stop()
+	}
+}
+
+func (in *incoming) broken(err error) error {
+	switch {
+	case in.stalled.Load():
+		return in.stall().Err()
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		return status.Error(codes.InvalidArgument, "the request is missing or cut short")
+	default:
+		return err
+	}
+}
+
+func (in *incoming) read(chunk []byte) error {
+	frames, err := in.raw.Read(len(chunk))
 	if err != nil {
-		return brokenRequest(err)
+		return in.broken(err)
 	}
 	frames.CopyTo(chunk)
 	frames.Free()
 	return nil
 }
 
-// readLarge reads on a goroutine of its own, because only the end of the call
-// interrupts a read from a client that has stopped sending.
-func (t *ticket) readLarge(raw rawStream, length int) ([]byte, error) {
+func (t *ticket) readLarge(in *incoming, length int) ([]byte, error) {
 	// Once for the bytes and once for what they decode to, so that a call that will not
 	// fit is refused before it is read.
 	if err := t.reserve(2 * int64(length)); err != nil {
 		return nil, err
 	}
 	body := make([]byte, length)
-	var stalled <-chan time.Time
-	for from := 0; from < length; from += chunkBytes {
-		done := make(chan error, 1)
-		go func() { done <- readInto(raw, body[from:min(from+chunkBytes, length)]) }()
-		if t.limits.StallTimeout > 0 {
-			stalled = time.After(t.limits.StallTimeout)
+	for chunk := range slices.Chunk(body, chunkBytes) {
+		if in.timer != nil {
+			in.timer.Reset(in.timeout)
 		}
-		select {
-		case err := <-done:
-			if err != nil {
-				return nil, err
-			}
-		case <-stalled:
-			return nil, status.Errorf(codes.Aborted, "the request stopped arriving for %v (optimd --stall-timeout)", t.limits.StallTimeout)
+		if err := in.read(chunk); err != nil {
+			return nil, err
 		}
 	}
 	t.release(int64(length))
@@ -157,7 +185,11 @@ func (t *ticket) decompress(packed []byte) ([]byte, error) {
 func (t *ticket) decode(body []byte, request proto.Message) error {
 	size := int64(len(body)) * mostGrowth
 	if len(body) > smallMessage {
-		size = decodedSize(body, request.ProtoReflect().Descriptor())
+		cost := decodingCost(body, request.ProtoReflect().Descriptor())
+		if cost.runs > mostRuns {
+			return status.Errorf(codes.InvalidArgument, "the request has its packed lists in %d pieces, more than %d; encode it as one message", cost.runs, mostRuns)
+		}
+		size = cost.bytes
 	}
 	if err := t.reserve(size); err != nil {
 		return err

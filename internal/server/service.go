@@ -138,7 +138,7 @@ func (s *Server) solveStream(out grpc.ServerStream, t *ticket, request *pb.Solve
 	waiting := solving
 	if limit := c.options.TimeLimit; limit > 0 {
 		var cancel context.CancelFunc
-		waiting, cancel = context.WithTimeout(solving, limit+time.Millisecond)
+		waiting, cancel = context.WithTimeout(solving, max(limit, limit+time.Millisecond)) // the sum may overflow
 		defer cancel()
 	}
 	sender := stream.NewSender(waiting, func(m *pb.SolveStreamResponse) error { return out.SendMsg(m) }, stream.SenderOptions{

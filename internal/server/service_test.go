@@ -194,7 +194,7 @@ func TestPanicFailsOnlyItsCall(t *testing.T) {
 	other, started := h.open(t.Context(), t, &pb.SolveStreamRequest{Problem: smallLP()})
 	faulty := &pb.Options{Method: "faulty"}
 	_, err := h.Solve(t.Context(), &pb.SolveRequest{Problem: smallLP(), Options: faulty})
-	wantCode(t, err, codes.Internal, "failed")
+	wantCode(t, err, codes.Internal, "failed on this call: a fault") // there is no log to refer to
 	call, err := h.SolveStream(t.Context(), &pb.SolveStreamRequest{Problem: smallLP(), Options: faulty})
 	must(t, err)
 	_, _, err = finish(call)

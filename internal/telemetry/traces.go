@@ -17,6 +17,8 @@ import (
 	"go.opentelemetry.io/otel/sdk/resource"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/stats"
+	"google.golang.org/grpc/status"
 
 	"github.com/optimd/optimd/internal/version"
 )
@@ -39,7 +41,20 @@ func Traces(ctx context.Context) (options []grpc.ServerOption, flush func(contex
 		otelgrpc.WithTracerProvider(provider),
 		otelgrpc.WithPropagators(propagation.NewCompositeTextMapPropagator(propagation.TraceContext{}, propagation.Baggage{})),
 		otelgrpc.WithFilter(filters.Not(filters.HealthCheck())))
-	return []grpc.ServerOption{grpc.StatsHandler(handler)}, provider.Shutdown, nil
+	return []grpc.ServerOption{grpc.StatsHandler(withoutErrorText{handler})}, provider.Shutdown, nil
+}
+
+// withoutErrorText gives a span the code of an error, whose text quotes names, numbers
+// and formulas.
+type withoutErrorText struct{ stats.Handler }
+
+func (h withoutErrorText) HandleRPC(ctx context.Context, event stats.RPCStats) {
+	if end, ok := event.(*stats.End); ok && end.Error != nil {
+		code, bare := status.Code(end.Error), *end
+		bare.Error = status.Error(code, code.String())
+		event = &bare
+	}
+	h.Handler.HandleRPC(ctx, event)
 }
 
 // newExporter returns nil if tracing is off.

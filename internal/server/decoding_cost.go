@@ -13,10 +13,20 @@ const (
 	mostGrowth   = messageBytes / 2
 )
 
-// decodedSize bounds the memory that decoding an encoded message takes. No message of
-// the API contains itself, so the recursion is shallow.
-func decodedSize(encoded []byte, message protoreflect.MessageDescriptor) int64 {
-	size := int64(messageBytes)
+// mostRuns bounds the packed runs of numbers in a request. An encoder writes one for each
+// list, and decoding copies a list anew for each further run, which takes quadratic time.
+const mostRuns = 128
+
+// cost is what decoding takes.
+type cost struct {
+	bytes int64 // at most
+	runs  int
+}
+
+// decodingCost measures an encoded message. No message of the API contains itself, so
+// the recursion is shallow.
+func decodingCost(encoded []byte, message protoreflect.MessageDescriptor) cost {
+	size, runs := int64(messageBytes), 0
 	for len(encoded) > 0 {
 		number, kind, tag := protowire.ConsumeTag(encoded)
 		if tag < 0 {
@@ -35,12 +45,15 @@ func decodedSize(encoded []byte, message protoreflect.MessageDescriptor) int64 {
 			size += elementBytes
 		case field.Message() != nil:
 			inner, _ := protowire.ConsumeBytes(value)
-			size += decodedSize(inner, field.Message())
-		case field.Kind() == protoreflect.StringKind, field.Kind() == protoreflect.DoubleKind:
+			part := decodingCost(inner, field.Message())
+			size, runs = size+part.bytes, runs+part.runs
+		case field.Kind() == protoreflect.StringKind:
 			size += elementBytes + int64(length)
+		case field.Kind() == protoreflect.DoubleKind:
+			size, runs = size+elementBytes+int64(length), runs+1
 		default: // packed integers, of one byte or more each
-			size += elementBytes + 4*int64(length)
+			size, runs = size+elementBytes+4*int64(length), runs+1
 		}
 	}
-	return size
+	return cost{size, runs}
 }
