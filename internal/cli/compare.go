@@ -242,7 +242,7 @@ func (a *app) race(ctx context.Context, service *client.Client, subject *render.
 	var running sync.WaitGroup
 	for _, one := range field {
 		running.Go(func() {
-			take := all(screen.follow(one.run), a.paced(time.Duration(f.pace)))
+			take := all(screen.follow(one.run), a.paced(time.Duration(f.pace), one.request.GetOptions()))
 			if one.forReport != nil {
 				take = all(one.forReport.take, take)
 			} else if !live && one.trace == nil {

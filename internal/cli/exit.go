@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	optimv1 "github.com/optimd/optimd/gen/optim/v1"
+	"github.com/optimd/optimd/internal/client"
 )
 
 // The exit statuses.
@@ -58,7 +59,7 @@ func failure(err error) error {
 }
 
 func exitOfError(err error) int {
-	if _, failed := errors.AsType[failedError](err); failed {
+	if _, failed := errors.AsType[failedError](err); failed || client.Busy(err) {
 		return exitFailure
 	}
 	if s, fromService := status.FromError(err); fromService && s.Code() != codes.InvalidArgument && s.Code() != codes.ResourceExhausted {

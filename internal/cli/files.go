@@ -77,6 +77,14 @@ func checkWritable(path string) error {
 		return errors.New("is a directory")
 	case err == nil && !info.Mode().IsRegular():
 		return nil
+	case err == nil: // renaming would replace even a file that is read-only
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return withoutPath(err)
+		}
+		_ = f.Close() // nothing was written
+	case !errors.Is(err, fs.ErrNotExist):
+		return withoutPath(err)
 	}
 	probe, err := createBeside(resolved(path))
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -103,6 +104,9 @@ func (f *solverFlags) add(c *cobra.Command) {
 
 // request returns that of an input with the flags laid over it.
 func (f *solverFlags) request(in *input) (*optimv1.SolveStreamRequest, error) {
+	if !utf8.ValidString(f.method + " " + strings.Join(f.parameters, " ")) {
+		return nil, errors.New("--method and --param must be UTF-8 text")
+	}
 	r := &optimv1.SolveStreamRequest{
 		Problem: in.request.GetProblem(), Options: &optimv1.Options{},
 		Delivery: in.request.GetDelivery(), SampleInterval: in.request.GetSampleInterval(),

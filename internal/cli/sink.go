@@ -54,10 +54,18 @@ func (a *app) solveInto(ctx context.Context, c *client.Client, request *optimv1.
 	return result, take(event{Result: result})
 }
 
-// paced returns a sink that waits after each iterate, until the user asks to stop.
-func (a *app) paced(pace time.Duration) sink {
+// paced returns a sink that waits after each iterate, until the user asks to stop or
+// the time limit has passed: the solver is thousands of buffered iterates ahead.
+func (a *app) paced(pace time.Duration, options *optimv1.Options) sink {
 	stop := a.interrupts.stopper()
+	var deadline time.Time
 	return func(e event) error {
+		if limit := options.GetTimeLimit().AsDuration(); limit > 0 && e.Started != nil {
+			deadline = time.Now().Add(limit)
+		}
+		if !deadline.IsZero() && pace > 0 {
+			pace = min(pace, time.Until(deadline))
+		}
 		if pace > 0 && e.Iterate != nil {
 			select {
 			case <-time.After(pace):

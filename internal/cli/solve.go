@@ -79,6 +79,9 @@ func (a *app) solve(ctx context.Context, from source, f *solveFlags) error {
 		output{"--record", f.record}, output{"--report", f.report}, output{"--solution", f.solution}); err != nil {
 		return err
 	}
+	if isOpenAs(f.record, a.stdout.File) {
+		return fmt.Errorf("--record %s is also standard output", f.record)
+	}
 	in, err := a.load(from, &f.reader)
 	if err != nil {
 		return err
@@ -150,7 +153,8 @@ func keepPath(request *optimv1.SolveStreamRequest, in *input) {
 func (a *app) solveAndPrint(ctx context.Context, c *client.Client, request *optimv1.SolveStreamRequest,
 	subject *render.Subject, f *solveFlags, sinks []sink,
 ) (*optimv1.Result, error) {
-	asJSON, pace, o := f.output == "json", a.paced(time.Duration(f.pace)), request.GetOptions()
+	asJSON, o := f.output == "json", request.GetOptions()
+	pace := a.paced(time.Duration(f.pace), o)
 	// Tableaux are there to be read one after another, so they scroll.
 	tableaux := o.GetMethod() == "tableau" && o.GetDetail() == optimv1.Detail_DETAIL_FULL
 	switch streams := f.stream || f.pace > 0 || tableaux && !asJSON && f.solver.detail != ""; {

@@ -43,6 +43,9 @@ func (a *app) verify(c *cobra.Command, args []string, f *verifyFlags) error {
 	if err != nil || len(sources) != 1 || len(args) == 0 {
 		return errors.New("give a model and a result; see optctl verify --help")
 	}
+	if !(0 <= f.tolerance && f.tolerance < 1) {
+		return errors.New("--tolerance must be from 0 to below 1")
+	}
 	in, err := a.load(sources[0], &f.reader)
 	if err != nil {
 		return err

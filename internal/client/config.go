@@ -51,6 +51,11 @@ func (c *Config) AddFlags(flags *pflag.FlagSet) {
 func (c *Config) credentials(hosts []string) ([]grpc.DialOption, error) {
 	transport := insecure.NewCredentials()
 	encrypted := c.TLS || c.CAFile != "" || c.CertFile != "" || c.KeyFile != "" || c.ServerName != ""
+	if name := environ.Name("tls"); !encrypted && os.Getenv(name) != "" {
+		if _, err := strconv.ParseBool(os.Getenv(name)); err != nil { // "yes" must not mean plain text
+			return nil, fmt.Errorf("%s must be true or false", name)
+		}
+	}
 	if encrypted {
 		config, err := c.tlsConfig()
 		if err != nil {

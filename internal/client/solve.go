@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
@@ -52,7 +53,7 @@ func (c *Client) Solve(ctx context.Context, request *pb.SolveStreamRequest, watc
 		if err == nil && (!a.shutDown || a.watched) {
 			return result, nil
 		}
-		if a.started {
+		if a.started && !Busy(err) { // a solve can find the memory for its factor in use
 			losses, waitingSince = losses+1, time.Now()
 		}
 		if result != nil {
@@ -73,16 +74,21 @@ func (c *Client) Solve(ctx context.Context, request *pb.SolveStreamRequest, watc
 	}
 }
 
+// Busy reports whether a server refused a call that it may take later.
+func Busy(err error) bool {
+	return slices.ContainsFunc(status.Convert(err).Details(), func(detail any) bool {
+		_, retry := detail.(*errdetails.RetryInfo)
+		return retry
+	})
+}
+
 // patience returns how long to keep trying after an attempt that ended with err.
 func (c *Client) patience(err error) time.Duration {
-	s := status.Convert(err)
-	for _, detail := range s.Details() {
-		if _, busy := detail.(*errdetails.RetryInfo); busy {
-			c.reached.Store(true)
-			return busyPatience
-		}
+	if Busy(err) {
+		c.reached.Store(true)
+		return busyPatience
 	}
-	if err == nil || s.Code() == codes.Unavailable && c.reached.Load() {
+	if err == nil || status.Code(err) == codes.Unavailable && c.reached.Load() {
 		return outagePatience
 	}
 	return 0

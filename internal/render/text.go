@@ -122,7 +122,12 @@ type table struct {
 
 func (t *table) add(cells ...string) { t.rows = append(t.rows, cells) }
 
-const columnGap = "  "
+const (
+	columnGap = "  "
+	// A cell wider than widestColumn sticks out, so that one long name does not pad
+	// a million rows.
+	widestColumn = 160
+)
 
 func (t *table) all() [][]string { return append([][]string{t.header}, t.rows...) }
 
@@ -130,7 +135,9 @@ func (t *table) widths() []int {
 	widths := make([]int, len(t.align))
 	for _, row := range t.all() {
 		for j, cell := range row {
-			widths[j] = max(widths[j], widthOf(cell))
+			if w := widthOf(cell); w <= widestColumn {
+				widths[j] = max(widths[j], w)
+			}
 		}
 	}
 	return widths

@@ -151,3 +151,11 @@ func BenchmarkJSONLine(b *testing.B) {
 		line = AppendEvent(line[:0], "iterate", it)
 	}
 }
+
+func TestOneLongNameDoesNotPadEveryRow(t *testing.T) {
+	long := strings.Repeat("n", 4096)
+	grid := table{header: []string{"name", "value"}, align: "lr", rows: [][]string{{long, "1"}, {"y", "2"}}}
+	if diff := cmp.Diff([]string{"name  value", long + "      1", "y         2"}, grid.lines(false)); diff != "" {
+		t.Error(diff)
+	}
+}
