@@ -57,7 +57,7 @@ type term struct {
 }
 
 func newExpansion(g *expr.Graph) *expansion {
-	e := &expansion{g: g, degree: make([]uint8, g.Len()), budget: 1<<22 + 16*g.Len()}
+	e := &expansion{g: g, degree: make([]uint8, g.Len()), budget: 1<<19 + 8*g.Len()}
 	for r := range e.degree {
 		e.degree[r] = e.degreeOf(expr.Ref(r))
 	}
