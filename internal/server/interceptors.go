@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"runtime/debug"
+	"strings"
 
 	middleware "github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/auth"
@@ -39,7 +40,8 @@ func interceptors(logger *slog.Logger, authenticate auth.AuthFunc) []grpc.Server
 	}
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, cause any) error {
 		if !logger.Enabled(ctx, slog.LevelError) { // as inside optctl
-			return status.Error(codes.Internal, shortened(fmt.Sprintf("the solver failed on this call: %v\n%s", cause, debug.Stack())))
+			_, frames, _ := strings.Cut(string(debug.Stack()), "\npanic")
+			return status.Error(codes.Internal, shortened(fmt.Sprintf("the solver failed on this call: %v\npanic%s", cause, frames)))
 		}
 		logger.ErrorContext(ctx, "panic", append(logging.ExtractFields(ctx), "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))...)
 		return status.Error(codes.Internal, "the solver failed on this call; the server's log has the details")

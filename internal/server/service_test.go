@@ -195,6 +195,7 @@ func TestPanicFailsOnlyItsCall(t *testing.T) {
 	faulty := &pb.Options{Method: "faulty"}
 	_, err := h.Solve(t.Context(), &pb.SolveRequest{Problem: smallLP(), Options: faulty})
 	wantCode(t, err, codes.Internal, "failed on this call: a fault") // there is no log to refer to
+	wantCode(t, err, codes.Internal, "service_test.go:")
 	call, err := h.SolveStream(t.Context(), &pb.SolveStreamRequest{Problem: smallLP(), Options: faulty})
 	must(t, err)
 	_, _, err = finish(call)
