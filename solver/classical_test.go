@@ -109,6 +109,7 @@ func classicalOptimum(t testing.TB, what string, r *model.Result, value float64)
 const (
 	classicalL1     = "maximize 3 x + 2.5 y; 2 x + 0.5 y <= 3; x + y <= 2; x, y >= 0"
 	classicalL2     = "minimize x + 4 y; x + y >= 1; -x + y >= 1; r: y <= 2; x, y >= 0"
+	classicalBeale  = "minimize -0.75 a + 150 b - 0.02 c + 6 d; 0.25 a - 60 b - 0.04 c + 9 d <= 0; 0.5 a - 90 b - 0.02 c + 3 d <= 0; r: c <= 1; a, b, c, d >= 0"
 	classicalDisc   = "minimize x + 2 y; x^2 + y^2 <= 1; -2 <= x <= 2; -0.8 <= y <= 2; start x = 0.1, y = 0.1"
 	classicalCurved = "minimize x^2 + y^2 + z^2; 4 x + y^2 + 2 z = 14"
 	classicalBudget = "minimize 0.1156 a^2 + 0.1378 a*b + 0.1222 b^2; 0.17067 a + 0.16667 b >= 0.152; a + b <= 1; a, b >= 0"
@@ -139,8 +140,7 @@ var classicalProblems = []struct {
 	{"huge bounds", "minimize a - b; a + b >= 1; b <= 2; -1e30 <= a <= 1e30", 18, -3, []float64{-1, 2}, []float64{1}, nil},
 	{"implied equalities", "minimize a + 2 b - c; a + b <= 1; a + b + c >= 1; c + d <= 0; a, b, c, d >= 0", 18, 1, []float64{1, 0, 0, 0}, nil, nil},
 	{"unbounded optima", "minimize a; a + b >= 1; a, b >= 0", 18, 0, nil, nil, nil},
-	{"Beale", "minimize -0.75 a + 150 b - 0.02 c + 6 d; 0.25 a - 60 b - 0.04 c + 9 d <= 0; 0.5 a - 90 b - 0.02 c + 3 d <= 0; r: c <= 1; a, b, c, d >= 0",
-		18, -0.05, []float64{0.04, 0, 1, 0}, nil, nil},
+	{"Beale", classicalBeale, 18, -0.05, []float64{0.04, 0, 1, 0}, nil, nil},
 	{"large bounds", "minimize 2 a^2 + b; 600 a + b >= 50000; 300 a + b >= 20000; a, b >= 0", 11, 125000.0 / 9, []float64{250.0 / 3, 0}, nil, nil},
 	{"paraboloid", "minimize x^2 - 2 x + y^2 + 4 y; start x = -1, y = 1", 19, -5, []float64{1, -2}, nil, nil},
 	{"concave", "var x, y, z; maximize x + 2 z + y*z - x^2 - y^2 - z^2", 19, 19.0 / 12, []float64{0.5, 2.0 / 3, 4.0 / 3}, nil, nil},

@@ -67,16 +67,16 @@ func TestTableauDrivesOutItsArtificialVariables(t *testing.T) {
 }
 
 // A truss is degenerate at nearly every vertex, and its rounded cosines leave entries of 1e-8
-// where exact ones would cancel. A pivot on one of those ruins the tableau.
+// where exact ones would cancel. Bland's rule, called in too soon, takes thousands of pivots there.
 func TestTableauSolvesATruss(t *testing.T) {
-	const wide, high = 8, 5
+	const wide, high = 6, 6
 	var cost []string
 	var balance [2 * wide * high]string
 	for a := range wide * high {
 		for b := range a {
 			dx, dy := float64(a/high-b/high), float64(a%high-b%high)
 			length := math.Hypot(dx, dy)
-			if dx > 2 {
+			if dx > 4 {
 				continue
 			}
 			cost = append(cost, fmt.Sprintf("%.8f (p%d_%d + m%[2]d_%[3]d)", length, a, b))
@@ -92,8 +92,19 @@ func TestTableauSolvesATruss(t *testing.T) {
 	}
 	truss := classicalModel(t, source)
 	clear(truss.Variables.Lower)
-	reference := classicalSolve(t, truss, "dual-simplex")
-	classicalOptimum(t, "tableau", classicalSolve(t, truss, "tableau"), reference.Objective)
+	r := classicalSolve(t, truss, "tableau")
+	classicalOptimum(t, "tableau", r, classicalSolve(t, truss, "dual-simplex").Objective)
+	if r.Iterations > 2500 {
+		t.Errorf("%d pivots", r.Iterations)
+	}
+}
+
+func TestTableauLeavesACycleByBlandsRule(t *testing.T) {
+	r, trace := classicalWatch(t, classicalBeale, classicalOptions("tableau"))
+	classicalOptimum(t, "Beale's LP", r, -0.05)
+	if len(trace) < 7 || !slices.Equal(trace[6].Basis, trace[0].Basis) || len(trace) > 30 {
+		t.Errorf("%d pivots, want a cycle of six that is soon left", r.Iterations)
+	}
 }
 
 func TestSelfDualShortStepsStayNearThePath(t *testing.T) {
