@@ -47,6 +47,3 @@ func (s *sweep) backwardAll(from int) {
 		s.backwardAllGo(from)
 	}
 }
-
-// negligible is tiny, where assembly can read it.
-var negligible = tiny

@@ -8,6 +8,10 @@
 //   BX 16 times the slot, SI and DI the bounds of its line, X0 its value
 //   X12 zero, X13 tiny, X14 all bits but the sign
 
+// The constant tiny of factor.go.
+DATA tiny<>+0(SB)/8, $1.0e-14
+GLOBL tiny<>(SB), RODATA|NOPTR, $8
+
 #define BEGIN \
 	MOVQ s+0(FP), AX; \
 	MOVQ sweep_lines(AX), R8; \
@@ -18,7 +22,7 @@
 	MOVQ sweep_value(AX), R13; \
 	MOVQ sweep_count(AX), R14; \
 	VPXOR X12, X12, X12; \
-	VMOVDDUP ·negligible(SB), X13; \
+	VMOVDDUP tiny<>(SB), X13; \
 	VPCMPEQQ X14, X14, X14; \
 	VPSRLQ $1, X14, X14
 
