@@ -171,6 +171,27 @@ func TestClassicalMethodsClaimNoOptimumWhereThereIsNone(t *testing.T) {
 	}
 }
 
+// Such LPs need not be solved, but each run must end by itself, without a panic.
+func TestClassicalLinearMethodsSurviveExtremeNumbers(t *testing.T) {
+	sizes := []float64{1e-320, 1e-320, 1e-200, 1, 1, 1e19, 1e200, 1e308}
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		pick := func() float64 { return sizes[random.IntN(1+int(seed)%len(sizes))] * float64(random.IntN(3)-1) }
+		row := func() string { return fmt.Sprintf("%g a %+g b %+g c", pick(), pick(), pick()) }
+		source := fmt.Sprintf("minimize %s; r: %s >= %g; s: %s <= 0; t: %s <= 1; a, b, c >= 0", row(), row(), min(1, max(-1, pick())), row(), row())
+		for _, method := range []string{"tableau", "self-dual", "potential-reduction"} {
+			r, err := solver.Solve(t.Context(), classicalModel(t, source), model.Options{Method: method, MaxIterations: 1e5}, nil)
+			if input := new(model.InputError); !errors.As(err, &input) && (err != nil || r.Status == model.IterationLimit) {
+				t.Errorf("%s on %q: %+v, %v", method, source, r, err)
+			}
+		}
+	}
+	const subnormal = "minimize -1e-320 a + 1e-320 c; r: -1e-320 a >= -1e-320; 1e-320 b + 1e-320 c <= 0; a, b, c >= 0"
+	if r := classicalSolve(t, classicalModel(t, subnormal), "tableau"); r.Status == model.Optimal && r.X[0] != 1 || r.Status == model.Infeasible {
+		t.Errorf("%v at %g", r.Status, r.X)
+	}
+}
+
 func TestClassicalInputErrorsNameTheCause(t *testing.T) {
 	for _, c := range []struct{ variant, source, want string }{
 		{"gradient", classicalL1, "gradient needs a problem without constraints or bounds; methods for this LP problem: "},

@@ -146,6 +146,25 @@ func TestPointsMovedAndScaled(t *testing.T) {
 	}
 }
 
+func TestPointsSubnormal(t *testing.T) {
+	for _, size := range []float64{1e-308, 1e-312, 1e-320} {
+		cloud, lastBits := pointsOf([]float64{size, 0}, []float64{0, size}, []float64{0, 0}), 1e-9*size+1e-323
+		for _, method := range pointsAllMethods {
+			pointsExpect(t, method+"'s centre", lastBits, pointsOptimum(t, pointsBall(cloud), method).X, size/2, size/2)
+			pointsExpect(t, method+"'s nearest point", lastBits, pointsOptimum(t, pointsNearest(cloud, size, size), method).X, size/2, size/2)
+			pointsExpect(t, method+"'s point toward a far target", lastBits, pointsOptimum(t, pointsNearest(cloud, 1, 0.5), method).X, size, 0)
+		}
+	}
+	// No finite scale brings a cloud of two bits near 1. The exact methods must own up to that.
+	const least = 2e-323
+	ball := pointsBall(pointsOf([]float64{least, 0}, []float64{0, least}, []float64{0, 0}))
+	for _, method := range pointsAllMethods {
+		if r := pointsSolve(t, ball, model.Options{Method: method}, nil); r.Status != model.NumericalTrouble {
+			pointsExpect(t, method+"'s centre", 0, r.X, least/2, least/2)
+		}
+	}
+}
+
 func TestPointsFarTargetOrOutlier(t *testing.T) {
 	square := pointsOf([]float64{1, 1}, []float64{-1, 1}, []float64{0.5, 0.9}, []float64{1, -1}, []float64{-1, -1})
 	tiny := model.Points{Dimension: 2, Coordinates: pointsMapped(square.Coordinates, 1e-150, 0)}

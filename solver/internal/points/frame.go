@@ -17,6 +17,8 @@ const (
 	// horizon is the distance, in radii of the cloud, to which a farther target is
 	// drawn in. From there on only its direction matters.
 	horizon = 0x1p100
+	// greatestScale keeps the frame of a subnormal cloud finite, with room to double it.
+	greatestScale = 0x1p1020
 )
 
 // placeOrigin picks the frame's origin from an even sample of the points. Any place
@@ -74,7 +76,7 @@ func (c *cloud) calibrate(survey func() float64) (stretch float64, err error) {
 		c.view.Scale = unitScale(width)
 		square = survey()
 	}
-	stretch = unitScale(math.Sqrt(square))
+	stretch = min(unitScale(math.Sqrt(square)), greatestScale/c.view.Scale)
 	c.view.Scale *= stretch
 	c.reach = math.Sqrt(square) * stretch
 	c.scorer, c.unit = c.view, 1/c.view.Scale

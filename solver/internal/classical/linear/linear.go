@@ -34,7 +34,7 @@ func anchor(lower, upper float64) (origin, sign float64) {
 // equilibrate returns powers of two that bring the entries row[i]·a_ij·column[j]
 // near 1, by a few rounds of geometric means.
 func equilibrate(a *model.Matrix) (row, column []float64) {
-	const rounds = 4
+	const rounds, widest = 4, 0x1p300 // so that products of the factors stay finite
 	row, column = ones(a.Rows), ones(a.Columns)
 	byRow := a.Transpose()
 	balance := func(m *model.Matrix, own, other []float64) {
@@ -47,7 +47,7 @@ func equilibrate(a *model.Matrix) (row, column []float64) {
 				}
 			}
 			if most > 0 {
-				own[j] = 1 / powerOfTwo(math.Sqrt(least)*math.Sqrt(most))
+				own[j] = 1 / powerOfTwo(min(max(math.Sqrt(least)*math.Sqrt(most), 1/widest), widest))
 			}
 		}
 	}

@@ -63,6 +63,8 @@ func (t *tableau) run() model.Status {
 		switch {
 		case s == none:
 			return model.Optimal
+		case math.IsNaN(theta):
+			return model.NumericalTrouble
 		case ended:
 			t.unbounded = s
 			return model.Unbounded
@@ -179,7 +181,7 @@ func (t *tableau) improves(s int) bool {
 
 // chooseRow is the ratio test: θ = min z_i0/z_is over z_is > 0, and likewise for upper
 // bounds. There is no row if the entering variable meets its own upper bound first,
-// or if θ is infinite.
+// or if θ is infinite. θ is NaN if the column has overflowed.
 func (t *tableau) chooseRow(s int) (r int, theta float64) {
 	if s == none {
 		return none, 0
@@ -206,6 +208,9 @@ func (t *tableau) chooseRow(s int) (r int, theta float64) {
 		if ratio <= tied && t.size(i, s) >= safePivot*largest && (r == none || t.basic[i] < t.basic[r]) {
 			r = i
 		}
+	}
+	if r == none {
+		return none, math.NaN()
 	}
 	return r, t.ratios[r]
 }
