@@ -76,8 +76,9 @@ func (s *settings) cached(peer *peer, p *problem) (outcome, error) {
 	return cache[key], os.WriteFile(s.peerCache, data, 0o600)
 }
 
-// compareSolves prints times and iterations. A failure counts as the time limit, but
-// a QP or NLP on which the peer fails is left out of every mean.
+// compareSolves prints times and iterations. A failure counts as the time limit, but a
+// peer's inexact answer at its own time, and a QP or NLP on which the peer fails is left
+// out of every mean.
 func compareSolves(s *settings, problems []problem) error {
 	all, err := s.contenders(problems)
 	if err != nil {
@@ -123,7 +124,9 @@ func (s *settings) solveByAll(p *problem, all []*contender) error {
 		c.tally[v]++
 		fmt.Printf(" %20.2f %10d %-8s", milliseconds(o.Time), o.Iterations, v)
 		if times[k] = min(o.Time, s.limit); v != solved {
-			times[k] = s.limit
+			if !c.peer || v != wrong {
+				times[k] = s.limit
+			}
 			counts = !c.peer || p.extension == ".mps" || p.extension == ".lp"
 		}
 	}
