@@ -46,7 +46,7 @@ func jsonPlan(d protoreflect.MessageDescriptor) []jsonField {
 	for i := range d.Fields().Len() {
 		f := d.Fields().Get(i)
 		switch oneof := f.ContainingOneof(); {
-		case oneof == nil || oneof.IsSynthetic():
+		case oneof == nil:
 			plan = append(plan, jsonField{field: f, always: !f.HasPresence() && f.Cardinality() != protoreflect.Repeated})
 		case oneof.Fields().Get(0) == f:
 			plan = append(plan, jsonField{oneof: oneof})

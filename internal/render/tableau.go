@@ -25,7 +25,7 @@ func (s *Subject) TableauLines(t *optimv1.Tableau, p Palette) []string {
 			cells[0] = s.Member(t.GetBasic()[i])
 		}
 		for j, v := range values[:columns] {
-			if t.PivotRow != nil && t.PivotColumn != nil && int(t.GetPivotRow()) == i && int(t.GetPivotColumn()) == j {
+			if t.GetOptionalPivotRow() != nil && t.GetOptionalPivotColumn() != nil && int(t.GetPivotRow()) == i && int(t.GetPivotColumn()) == j {
 				cells = append(cells, p.paint(yellow, "["+number(v, 6)+"]"))
 			} else {
 				cells = append(cells, number(v, 6)+" ")

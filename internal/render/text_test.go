@@ -24,7 +24,9 @@ func workshop(x, y, first, second string) *Subject {
 func pivot(basis ...int32) *optimv1.Iterate {
 	return &optimv1.Iterate{
 		Iteration: 1, Objective: 4.5, Step: 1.5, XNorm: 1.5, DualInfeasibility: 1.75, Basis: &optimv1.BasisSet{Whole: true, Members: basis},
-		Detail: &optimv1.Iterate_Simplex{Simplex: &optimv1.SimplexStep{Entering: new(int32(0)), Leaving: new(int32(2)), Pivot: 2}},
+		Detail: &optimv1.Iterate_Simplex{Simplex: &optimv1.SimplexStep{
+			OptionalEntering: &optimv1.SimplexStep_Entering{Entering: 0}, OptionalLeaving: &optimv1.SimplexStep_Leaving{Leaving: 2}, Pivot: 2,
+		}},
 	}
 }
 
@@ -91,7 +93,8 @@ func TestEveryMethodShowsAllItsScalars(t *testing.T) {
 func TestRowsMarkThePivotOfATableau(t *testing.T) {
 	it := pivot(0, 3)
 	it.GetSimplex().Tableau = &optimv1.Tableau{
-		Columns: []int32{0, 1, 2, 3}, Basic: []int32{0, 3}, PivotRow: new(int32(1)), PivotColumn: new(int32(1)),
+		Columns: []int32{0, 1, 2, 3}, Basic: []int32{0, 3},
+		OptionalPivotRow: &optimv1.Tableau_PivotRow{PivotRow: 1}, OptionalPivotColumn: &optimv1.Tableau_PivotColumn{PivotColumn: 1},
 		Values: []float64{1, 0.25, 0.5, 0, 1.5, 0, 0.75, -0.5, 1, 0.5, 0, -1.75, 1.5, 0, 4.5},
 	}
 	check(t, string(NewRows(workshop("x", "y", "a", "b")).AppendIterate(nil, it)), `

@@ -23,7 +23,9 @@ func halving(k int) *optimv1.Iterate {
 	return &optimv1.Iterate{
 		Iteration: int64(k), Objective: 2 - delta*delta/18, XNorm: delta / 3, Step: delta / 12, X: []float64{0, delta / 3},
 		Basis: &optimv1.BasisSet{Whole: true, Members: []int32{0, 1, 2}}, Weights: []float64{0.5, 0.25, 0.25},
-		Detail: &optimv1.Iterate_Mdm{Mdm: &optimv1.MdmStep{Delta: delta, Entering: new(int32(k % 3)), Leaving: new(int32((k + 1) % 3))}},
+		Detail: &optimv1.Iterate_Mdm{Mdm: &optimv1.MdmStep{
+			Delta: delta, OptionalEntering: &optimv1.MdmStep_Entering{Entering: int32(k % 3)}, OptionalLeaving: &optimv1.MdmStep_Leaving{Leaving: int32((k + 1) % 3)},
+		}},
 	}
 }
 

@@ -30,7 +30,7 @@ func graphToProto(p *model.NLP) *pb.ExpressionGraph {
 		}
 	}
 	if p.Objective != expr.None {
-		out.Objective = new(int32(p.Objective))
+		out.OptionalObjective = &pb.ExpressionGraph_Objective{Objective: int32(p.Objective)}
 	}
 	for i, root := range p.Constraints {
 		out.Constraints[i] = int32(root)
@@ -56,7 +56,7 @@ func readGraph(p *model.NLP, in *pb.ExpressionGraph) error {
 		return model.Invalid("graph.constants", "has %d entries that no node uses", len(r.constants))
 	case in.GetObjective() < 0:
 		return model.Invalid("graph.objective", "there is no node %d", in.GetObjective())
-	case in != nil && in.Objective != nil:
+	case in.GetOptionalObjective() != nil:
 		p.Objective = expr.Ref(in.GetObjective())
 	}
 	p.Constraints = make([]expr.Ref, len(in.GetConstraints()))

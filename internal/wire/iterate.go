@@ -33,17 +33,13 @@ func IterateToProto(it *model.Iterate) *pb.Iterate {
 func setDetail(out *pb.Iterate, detail model.Detail) {
 	switch d := detail.(type) {
 	case *model.WolfeStep:
-		out.Detail = &pb.Iterate_Wolfe{Wolfe: &pb.WolfeStep{Minor: d.Minor, Entering: index(d.Entering), Leaving: index(d.Leaving)}}
+		out.Detail = &pb.Iterate_Wolfe{Wolfe: wolfeToProto(d)}
 	case *model.MDMStep:
-		out.Detail = &pb.Iterate_Mdm{Mdm: &pb.MdmStep{
-			Delta: d.Delta, Radius: d.Radius, Entering: index(d.Entering), Leaving: index(d.Leaving), Truncated: d.Truncated,
-		}}
+		out.Detail = &pb.Iterate_Mdm{Mdm: mdmToProto(d)}
 	case *model.WorkingSetStep:
 		out.Detail = &pb.Iterate_WorkingSet{WorkingSet: &pb.WorkingSetStep{Delta: d.Delta, Passes: d.Passes, Size: d.Size}}
 	case *model.SimplexStep:
-		out.Detail = &pb.Iterate_Simplex{Simplex: &pb.SimplexStep{
-			Entering: index(d.Entering), Leaving: index(d.Leaving), Pivot: d.Pivot, BoundFlips: d.BoundFlips, Tableau: tableauToProto(d.Tableau),
-		}}
+		out.Detail = &pb.Iterate_Simplex{Simplex: simplexToProto(d)}
 	case *model.InteriorStep:
 		out.Detail = &pb.Iterate_Interior{Interior: &pb.InteriorStep{
 			Mu: d.Mu, Sigma: d.Sigma, PrimalStep: d.PrimalStep, DualStep: d.DualStep, Correctors: d.Correctors,
@@ -84,19 +80,49 @@ func setDetail(out *pb.Iterate, detail model.Detail) {
 	}
 }
 
-func index(k int32) *int32 {
-	if k == model.NoIndex {
-		return nil
+func wolfeToProto(d *model.WolfeStep) *pb.WolfeStep {
+	out := &pb.WolfeStep{Minor: d.Minor}
+	if d.Entering != model.NoIndex {
+		out.OptionalEntering = &pb.WolfeStep_Entering{Entering: d.Entering}
 	}
-	return new(k)
+	if d.Leaving != model.NoIndex {
+		out.OptionalLeaving = &pb.WolfeStep_Leaving{Leaving: d.Leaving}
+	}
+	return out
+}
+
+func mdmToProto(d *model.MDMStep) *pb.MdmStep {
+	out := &pb.MdmStep{Delta: d.Delta, Radius: d.Radius, Truncated: d.Truncated}
+	if d.Entering != model.NoIndex {
+		out.OptionalEntering = &pb.MdmStep_Entering{Entering: d.Entering}
+	}
+	if d.Leaving != model.NoIndex {
+		out.OptionalLeaving = &pb.MdmStep_Leaving{Leaving: d.Leaving}
+	}
+	return out
+}
+
+func simplexToProto(d *model.SimplexStep) *pb.SimplexStep {
+	out := &pb.SimplexStep{Pivot: d.Pivot, BoundFlips: d.BoundFlips, Tableau: tableauToProto(d.Tableau)}
+	if d.Entering != model.NoIndex {
+		out.OptionalEntering = &pb.SimplexStep_Entering{Entering: d.Entering}
+	}
+	if d.Leaving != model.NoIndex {
+		out.OptionalLeaving = &pb.SimplexStep_Leaving{Leaving: d.Leaving}
+	}
+	return out
 }
 
 func tableauToProto(t *model.Tableau) *pb.Tableau {
 	if t == nil {
 		return nil
 	}
-	return &pb.Tableau{
-		Columns: slices.Clone(t.Columns), Basic: slices.Clone(t.Basic), Values: slices.Clone(t.Values),
-		PivotRow: index(t.PivotRow), PivotColumn: index(t.PivotColumn),
+	out := &pb.Tableau{Columns: slices.Clone(t.Columns), Basic: slices.Clone(t.Basic), Values: slices.Clone(t.Values)}
+	if t.PivotRow != model.NoIndex {
+		out.OptionalPivotRow = &pb.Tableau_PivotRow{PivotRow: t.PivotRow}
 	}
+	if t.PivotColumn != model.NoIndex {
+		out.OptionalPivotColumn = &pb.Tableau_PivotColumn{PivotColumn: t.PivotColumn}
+	}
+	return out
 }

@@ -86,7 +86,8 @@ func (Phase) EnumDescriptor() ([]byte, []int) {
 }
 
 // The state of a method after a step. A measure that the method lacks is zero.
-// Indices are the user's, never those of a presolved problem.
+// Indices are the user's, never those of a presolved problem. One that may be absent
+// stands in a oneof of its own, since protoc before 3.15 has no optional fields.
 type Iterate struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The number of steps taken: 0 at the starting point.
@@ -613,11 +614,17 @@ func (x *BasisSet) GetRemoved() []int32 {
 type WolfeStep struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Marks a cycle that drops a point.
-	Minor         bool   `protobuf:"varint,1,opt,name=minor,proto3" json:"minor,omitempty"`
-	Entering      *int32 `protobuf:"varint,2,opt,name=entering,proto3,oneof" json:"entering,omitempty"`
-	Leaving       *int32 `protobuf:"varint,3,opt,name=leaving,proto3,oneof" json:"leaving,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Minor bool `protobuf:"varint,1,opt,name=minor,proto3" json:"minor,omitempty"`
+	// Types that are valid to be assigned to OptionalEntering:
+	//
+	//	*WolfeStep_Entering
+	OptionalEntering isWolfeStep_OptionalEntering `protobuf_oneof:"optional_entering"`
+	// Types that are valid to be assigned to OptionalLeaving:
+	//
+	//	*WolfeStep_Leaving
+	OptionalLeaving isWolfeStep_OptionalLeaving `protobuf_oneof:"optional_leaving"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *WolfeStep) Reset() {
@@ -657,19 +664,57 @@ func (x *WolfeStep) GetMinor() bool {
 	return false
 }
 
+func (x *WolfeStep) GetOptionalEntering() isWolfeStep_OptionalEntering {
+	if x != nil {
+		return x.OptionalEntering
+	}
+	return nil
+}
+
 func (x *WolfeStep) GetEntering() int32 {
-	if x != nil && x.Entering != nil {
-		return *x.Entering
+	if x != nil {
+		if x, ok := x.OptionalEntering.(*WolfeStep_Entering); ok {
+			return x.Entering
+		}
 	}
 	return 0
 }
 
+func (x *WolfeStep) GetOptionalLeaving() isWolfeStep_OptionalLeaving {
+	if x != nil {
+		return x.OptionalLeaving
+	}
+	return nil
+}
+
 func (x *WolfeStep) GetLeaving() int32 {
-	if x != nil && x.Leaving != nil {
-		return *x.Leaving
+	if x != nil {
+		if x, ok := x.OptionalLeaving.(*WolfeStep_Leaving); ok {
+			return x.Leaving
+		}
 	}
 	return 0
 }
+
+type isWolfeStep_OptionalEntering interface {
+	isWolfeStep_OptionalEntering()
+}
+
+type WolfeStep_Entering struct {
+	Entering int32 `protobuf:"varint,2,opt,name=entering,proto3,oneof"`
+}
+
+func (*WolfeStep_Entering) isWolfeStep_OptionalEntering() {}
+
+type isWolfeStep_OptionalLeaving interface {
+	isWolfeStep_OptionalLeaving()
+}
+
+type WolfeStep_Leaving struct {
+	Leaving int32 `protobuf:"varint,3,opt,name=leaving,proto3,oneof"`
+}
+
+func (*WolfeStep_Leaving) isWolfeStep_OptionalLeaving() {}
 
 // A step of mdm.
 type MdmStep struct {
@@ -678,10 +723,14 @@ type MdmStep struct {
 	Delta float64 `protobuf:"fixed64,1,opt,name=delta,proto3" json:"delta,omitempty"`
 	// R_k, for a ball.
 	Radius float64 `protobuf:"fixed64,2,opt,name=radius,proto3" json:"radius,omitempty"`
-	// i′, which gains weight.
-	Entering *int32 `protobuf:"varint,3,opt,name=entering,proto3,oneof" json:"entering,omitempty"`
-	// i″, which loses it.
-	Leaving *int32 `protobuf:"varint,4,opt,name=leaving,proto3,oneof" json:"leaving,omitempty"`
+	// Types that are valid to be assigned to OptionalEntering:
+	//
+	//	*MdmStep_Entering
+	OptionalEntering isMdmStep_OptionalEntering `protobuf_oneof:"optional_entering"`
+	// Types that are valid to be assigned to OptionalLeaving:
+	//
+	//	*MdmStep_Leaving
+	OptionalLeaving isMdmStep_OptionalLeaving `protobuf_oneof:"optional_leaving"`
 	// Whether the step takes all the weight of i″.
 	Truncated     bool `protobuf:"varint,5,opt,name=truncated,proto3" json:"truncated,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -732,16 +781,34 @@ func (x *MdmStep) GetRadius() float64 {
 	return 0
 }
 
+func (x *MdmStep) GetOptionalEntering() isMdmStep_OptionalEntering {
+	if x != nil {
+		return x.OptionalEntering
+	}
+	return nil
+}
+
 func (x *MdmStep) GetEntering() int32 {
-	if x != nil && x.Entering != nil {
-		return *x.Entering
+	if x != nil {
+		if x, ok := x.OptionalEntering.(*MdmStep_Entering); ok {
+			return x.Entering
+		}
 	}
 	return 0
 }
 
+func (x *MdmStep) GetOptionalLeaving() isMdmStep_OptionalLeaving {
+	if x != nil {
+		return x.OptionalLeaving
+	}
+	return nil
+}
+
 func (x *MdmStep) GetLeaving() int32 {
-	if x != nil && x.Leaving != nil {
-		return *x.Leaving
+	if x != nil {
+		if x, ok := x.OptionalLeaving.(*MdmStep_Leaving); ok {
+			return x.Leaving
+		}
 	}
 	return 0
 }
@@ -752,6 +819,28 @@ func (x *MdmStep) GetTruncated() bool {
 	}
 	return false
 }
+
+type isMdmStep_OptionalEntering interface {
+	isMdmStep_OptionalEntering()
+}
+
+type MdmStep_Entering struct {
+	// i′, which gains weight.
+	Entering int32 `protobuf:"varint,3,opt,name=entering,proto3,oneof"`
+}
+
+func (*MdmStep_Entering) isMdmStep_OptionalEntering() {}
+
+type isMdmStep_OptionalLeaving interface {
+	isMdmStep_OptionalLeaving()
+}
+
+type MdmStep_Leaving struct {
+	// i″, which loses it.
+	Leaving int32 `protobuf:"varint,4,opt,name=leaving,proto3,oneof"`
+}
+
+func (*MdmStep_Leaving) isMdmStep_OptionalLeaving() {}
 
 // A round of auto on a point problem.
 type WorkingSetStep struct {
@@ -819,10 +908,16 @@ func (x *WorkingSetStep) GetSize() int32 {
 
 // A pivot of a simplex method or of crossover. Indices are those of BasisSet.
 type SimplexStep struct {
-	state    protoimpl.MessageState `protogen:"open.v1"`
-	Entering *int32                 `protobuf:"varint,1,opt,name=entering,proto3,oneof" json:"entering,omitempty"`
-	Leaving  *int32                 `protobuf:"varint,2,opt,name=leaving,proto3,oneof" json:"leaving,omitempty"`
-	Pivot    float64                `protobuf:"fixed64,3,opt,name=pivot,proto3" json:"pivot,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Types that are valid to be assigned to OptionalEntering:
+	//
+	//	*SimplexStep_Entering
+	OptionalEntering isSimplexStep_OptionalEntering `protobuf_oneof:"optional_entering"`
+	// Types that are valid to be assigned to OptionalLeaving:
+	//
+	//	*SimplexStep_Leaving
+	OptionalLeaving isSimplexStep_OptionalLeaving `protobuf_oneof:"optional_leaving"`
+	Pivot           float64                       `protobuf:"fixed64,3,opt,name=pivot,proto3" json:"pivot,omitempty"`
 	// Variables that moved to their other bound.
 	BoundFlips int32 `protobuf:"varint,4,opt,name=bound_flips,json=boundFlips,proto3" json:"bound_flips,omitempty"`
 	// Given by the method tableau at full detail.
@@ -861,16 +956,34 @@ func (*SimplexStep) Descriptor() ([]byte, []int) {
 	return file_optim_v1_iterate_proto_rawDescGZIP(), []int{5}
 }
 
+func (x *SimplexStep) GetOptionalEntering() isSimplexStep_OptionalEntering {
+	if x != nil {
+		return x.OptionalEntering
+	}
+	return nil
+}
+
 func (x *SimplexStep) GetEntering() int32 {
-	if x != nil && x.Entering != nil {
-		return *x.Entering
+	if x != nil {
+		if x, ok := x.OptionalEntering.(*SimplexStep_Entering); ok {
+			return x.Entering
+		}
 	}
 	return 0
 }
 
+func (x *SimplexStep) GetOptionalLeaving() isSimplexStep_OptionalLeaving {
+	if x != nil {
+		return x.OptionalLeaving
+	}
+	return nil
+}
+
 func (x *SimplexStep) GetLeaving() int32 {
-	if x != nil && x.Leaving != nil {
-		return *x.Leaving
+	if x != nil {
+		if x, ok := x.OptionalLeaving.(*SimplexStep_Leaving); ok {
+			return x.Leaving
+		}
 	}
 	return 0
 }
@@ -896,6 +1009,26 @@ func (x *SimplexStep) GetTableau() *Tableau {
 	return nil
 }
 
+type isSimplexStep_OptionalEntering interface {
+	isSimplexStep_OptionalEntering()
+}
+
+type SimplexStep_Entering struct {
+	Entering int32 `protobuf:"varint,1,opt,name=entering,proto3,oneof"`
+}
+
+func (*SimplexStep_Entering) isSimplexStep_OptionalEntering() {}
+
+type isSimplexStep_OptionalLeaving interface {
+	isSimplexStep_OptionalLeaving()
+}
+
+type SimplexStep_Leaving struct {
+	Leaving int32 `protobuf:"varint,2,opt,name=leaving,proto3,oneof"`
+}
+
+func (*SimplexStep_Leaving) isSimplexStep_OptionalLeaving() {}
+
 // A dense simplex tableau.
 type Tableau struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -906,11 +1039,16 @@ type Tableau struct {
 	// Row after row, with one more row for the reduced costs and one more column for
 	// the right-hand sides.
 	Values []float64 `protobuf:"fixed64,3,rep,packed,name=values,proto3" json:"values,omitempty"`
-	// The place of the next pivot.
-	PivotRow      *int32 `protobuf:"varint,4,opt,name=pivot_row,json=pivotRow,proto3,oneof" json:"pivot_row,omitempty"`
-	PivotColumn   *int32 `protobuf:"varint,5,opt,name=pivot_column,json=pivotColumn,proto3,oneof" json:"pivot_column,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// Types that are valid to be assigned to OptionalPivotRow:
+	//
+	//	*Tableau_PivotRow
+	OptionalPivotRow isTableau_OptionalPivotRow `protobuf_oneof:"optional_pivot_row"`
+	// Types that are valid to be assigned to OptionalPivotColumn:
+	//
+	//	*Tableau_PivotColumn
+	OptionalPivotColumn isTableau_OptionalPivotColumn `protobuf_oneof:"optional_pivot_column"`
+	unknownFields       protoimpl.UnknownFields
+	sizeCache           protoimpl.SizeCache
 }
 
 func (x *Tableau) Reset() {
@@ -964,19 +1102,58 @@ func (x *Tableau) GetValues() []float64 {
 	return nil
 }
 
+func (x *Tableau) GetOptionalPivotRow() isTableau_OptionalPivotRow {
+	if x != nil {
+		return x.OptionalPivotRow
+	}
+	return nil
+}
+
 func (x *Tableau) GetPivotRow() int32 {
-	if x != nil && x.PivotRow != nil {
-		return *x.PivotRow
+	if x != nil {
+		if x, ok := x.OptionalPivotRow.(*Tableau_PivotRow); ok {
+			return x.PivotRow
+		}
 	}
 	return 0
 }
 
+func (x *Tableau) GetOptionalPivotColumn() isTableau_OptionalPivotColumn {
+	if x != nil {
+		return x.OptionalPivotColumn
+	}
+	return nil
+}
+
 func (x *Tableau) GetPivotColumn() int32 {
-	if x != nil && x.PivotColumn != nil {
-		return *x.PivotColumn
+	if x != nil {
+		if x, ok := x.OptionalPivotColumn.(*Tableau_PivotColumn); ok {
+			return x.PivotColumn
+		}
 	}
 	return 0
 }
+
+type isTableau_OptionalPivotRow interface {
+	isTableau_OptionalPivotRow()
+}
+
+type Tableau_PivotRow struct {
+	// The place of the next pivot.
+	PivotRow int32 `protobuf:"varint,4,opt,name=pivot_row,json=pivotRow,proto3,oneof"`
+}
+
+func (*Tableau_PivotRow) isTableau_OptionalPivotRow() {}
+
+type isTableau_OptionalPivotColumn interface {
+	isTableau_OptionalPivotColumn()
+}
+
+type Tableau_PivotColumn struct {
+	PivotColumn int32 `protobuf:"varint,5,opt,name=pivot_column,json=pivotColumn,proto3,oneof"`
+}
+
+func (*Tableau_PivotColumn) isTableau_OptionalPivotColumn() {}
 
 // A step of ipm on an LP or QP.
 type InteriorStep struct {
@@ -1818,46 +1995,42 @@ const file_optim_v1_iterate_proto_rawDesc = "" +
 	"\x05whole\x18\x01 \x01(\bR\x05whole\x12\x18\n" +
 	"\amembers\x18\x02 \x03(\x05R\amembers\x12\x14\n" +
 	"\x05added\x18\x03 \x03(\x05R\x05added\x12\x18\n" +
-	"\aremoved\x18\x04 \x03(\x05R\aremoved\"z\n" +
+	"\aremoved\x18\x04 \x03(\x05R\aremoved\"\x84\x01\n" +
 	"\tWolfeStep\x12\x14\n" +
-	"\x05minor\x18\x01 \x01(\bR\x05minor\x12\x1f\n" +
-	"\bentering\x18\x02 \x01(\x05H\x00R\bentering\x88\x01\x01\x12\x1d\n" +
-	"\aleaving\x18\x03 \x01(\x05H\x01R\aleaving\x88\x01\x01B\v\n" +
-	"\t_enteringB\n" +
-	"\n" +
-	"\b_leaving\"\xae\x01\n" +
+	"\x05minor\x18\x01 \x01(\bR\x05minor\x12\x1c\n" +
+	"\bentering\x18\x02 \x01(\x05H\x00R\bentering\x12\x1a\n" +
+	"\aleaving\x18\x03 \x01(\x05H\x01R\aleavingB\x13\n" +
+	"\x11optional_enteringB\x12\n" +
+	"\x10optional_leaving\"\xb8\x01\n" +
 	"\aMdmStep\x12\x14\n" +
 	"\x05delta\x18\x01 \x01(\x01R\x05delta\x12\x16\n" +
-	"\x06radius\x18\x02 \x01(\x01R\x06radius\x12\x1f\n" +
-	"\bentering\x18\x03 \x01(\x05H\x00R\bentering\x88\x01\x01\x12\x1d\n" +
-	"\aleaving\x18\x04 \x01(\x05H\x01R\aleaving\x88\x01\x01\x12\x1c\n" +
-	"\ttruncated\x18\x05 \x01(\bR\ttruncatedB\v\n" +
-	"\t_enteringB\n" +
-	"\n" +
-	"\b_leaving\"R\n" +
+	"\x06radius\x18\x02 \x01(\x01R\x06radius\x12\x1c\n" +
+	"\bentering\x18\x03 \x01(\x05H\x00R\bentering\x12\x1a\n" +
+	"\aleaving\x18\x04 \x01(\x05H\x01R\aleaving\x12\x1c\n" +
+	"\ttruncated\x18\x05 \x01(\bR\ttruncatedB\x13\n" +
+	"\x11optional_enteringB\x12\n" +
+	"\x10optional_leaving\"R\n" +
 	"\x0eWorkingSetStep\x12\x14\n" +
 	"\x05delta\x18\x01 \x01(\x01R\x05delta\x12\x16\n" +
 	"\x06passes\x18\x02 \x01(\x05R\x06passes\x12\x12\n" +
-	"\x04size\x18\x03 \x01(\x05R\x04size\"\xca\x01\n" +
-	"\vSimplexStep\x12\x1f\n" +
-	"\bentering\x18\x01 \x01(\x05H\x00R\bentering\x88\x01\x01\x12\x1d\n" +
-	"\aleaving\x18\x02 \x01(\x05H\x01R\aleaving\x88\x01\x01\x12\x14\n" +
+	"\x04size\x18\x03 \x01(\x05R\x04size\"\xd4\x01\n" +
+	"\vSimplexStep\x12\x1c\n" +
+	"\bentering\x18\x01 \x01(\x05H\x00R\bentering\x12\x1a\n" +
+	"\aleaving\x18\x02 \x01(\x05H\x01R\aleaving\x12\x14\n" +
 	"\x05pivot\x18\x03 \x01(\x01R\x05pivot\x12\x1f\n" +
 	"\vbound_flips\x18\x04 \x01(\x05R\n" +
 	"boundFlips\x12+\n" +
-	"\atableau\x18\x05 \x01(\v2\x11.optim.v1.TableauR\atableauB\v\n" +
-	"\t_enteringB\n" +
-	"\n" +
-	"\b_leaving\"\xba\x01\n" +
+	"\atableau\x18\x05 \x01(\v2\x11.optim.v1.TableauR\atableauB\x13\n" +
+	"\x11optional_enteringB\x12\n" +
+	"\x10optional_leaving\"\xc4\x01\n" +
 	"\aTableau\x12\x18\n" +
 	"\acolumns\x18\x01 \x03(\x05R\acolumns\x12\x14\n" +
 	"\x05basic\x18\x02 \x03(\x05R\x05basic\x12\x16\n" +
-	"\x06values\x18\x03 \x03(\x01R\x06values\x12 \n" +
-	"\tpivot_row\x18\x04 \x01(\x05H\x00R\bpivotRow\x88\x01\x01\x12&\n" +
-	"\fpivot_column\x18\x05 \x01(\x05H\x01R\vpivotColumn\x88\x01\x01B\f\n" +
-	"\n" +
-	"_pivot_rowB\x0f\n" +
-	"\r_pivot_column\"\x92\x01\n" +
+	"\x06values\x18\x03 \x03(\x01R\x06values\x12\x1d\n" +
+	"\tpivot_row\x18\x04 \x01(\x05H\x00R\bpivotRow\x12#\n" +
+	"\fpivot_column\x18\x05 \x01(\x05H\x01R\vpivotColumnB\x14\n" +
+	"\x12optional_pivot_rowB\x17\n" +
+	"\x15optional_pivot_column\"\x92\x01\n" +
 	"\fInteriorStep\x12\x0e\n" +
 	"\x02mu\x18\x01 \x01(\x01R\x02mu\x12\x14\n" +
 	"\x05sigma\x18\x02 \x01(\x01R\x05sigma\x12\x1f\n" +
@@ -2013,10 +2186,22 @@ func file_optim_v1_iterate_proto_init() {
 		(*Iterate_ReducedGradient)(nil),
 		(*Iterate_Lagrange)(nil),
 	}
-	file_optim_v1_iterate_proto_msgTypes[2].OneofWrappers = []any{}
-	file_optim_v1_iterate_proto_msgTypes[3].OneofWrappers = []any{}
-	file_optim_v1_iterate_proto_msgTypes[5].OneofWrappers = []any{}
-	file_optim_v1_iterate_proto_msgTypes[6].OneofWrappers = []any{}
+	file_optim_v1_iterate_proto_msgTypes[2].OneofWrappers = []any{
+		(*WolfeStep_Entering)(nil),
+		(*WolfeStep_Leaving)(nil),
+	}
+	file_optim_v1_iterate_proto_msgTypes[3].OneofWrappers = []any{
+		(*MdmStep_Entering)(nil),
+		(*MdmStep_Leaving)(nil),
+	}
+	file_optim_v1_iterate_proto_msgTypes[5].OneofWrappers = []any{
+		(*SimplexStep_Entering)(nil),
+		(*SimplexStep_Leaving)(nil),
+	}
+	file_optim_v1_iterate_proto_msgTypes[6].OneofWrappers = []any{
+		(*Tableau_PivotRow)(nil),
+		(*Tableau_PivotColumn)(nil),
+	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

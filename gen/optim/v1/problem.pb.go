@@ -1001,8 +1001,10 @@ type ExpressionGraph struct {
 	Operators []Operator             `protobuf:"varint,1,rep,packed,name=operators,proto3,enum=optim.v1.Operator" json:"operators,omitempty"`
 	Operands  []int32                `protobuf:"varint,2,rep,packed,name=operands,proto3" json:"operands,omitempty"`
 	Constants []float64              `protobuf:"fixed64,3,rep,packed,name=constants,proto3" json:"constants,omitempty"`
-	// The node to optimise. Unset for a system that is only to be satisfied.
-	Objective *int32 `protobuf:"varint,4,opt,name=objective,proto3,oneof" json:"objective,omitempty"`
+	// Types that are valid to be assigned to OptionalObjective:
+	//
+	//	*ExpressionGraph_Objective
+	OptionalObjective isExpressionGraph_OptionalObjective `protobuf_oneof:"optional_objective"`
 	// The node of each row.
 	Constraints   []int32 `protobuf:"varint,5,rep,packed,name=constraints,proto3" json:"constraints,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -1060,9 +1062,18 @@ func (x *ExpressionGraph) GetConstants() []float64 {
 	return nil
 }
 
+func (x *ExpressionGraph) GetOptionalObjective() isExpressionGraph_OptionalObjective {
+	if x != nil {
+		return x.OptionalObjective
+	}
+	return nil
+}
+
 func (x *ExpressionGraph) GetObjective() int32 {
-	if x != nil && x.Objective != nil {
-		return *x.Objective
+	if x != nil {
+		if x, ok := x.OptionalObjective.(*ExpressionGraph_Objective); ok {
+			return x.Objective
+		}
 	}
 	return 0
 }
@@ -1073,6 +1084,17 @@ func (x *ExpressionGraph) GetConstraints() []int32 {
 	}
 	return nil
 }
+
+type isExpressionGraph_OptionalObjective interface {
+	isExpressionGraph_OptionalObjective()
+}
+
+type ExpressionGraph_Objective struct {
+	// The node to optimise. Unset for a system that is only to be satisfied.
+	Objective int32 `protobuf:"varint,4,opt,name=objective,proto3,oneof"`
+}
+
+func (*ExpressionGraph_Objective) isExpressionGraph_OptionalObjective() {}
 
 // Points in R^dimension.
 type Points struct {
@@ -1337,15 +1359,14 @@ const file_optim_v1_problem_proto_rawDesc = "" +
 	"\x04form\"J\n" +
 	"\bFormulas\x12\x1c\n" +
 	"\tobjective\x18\x01 \x01(\tR\tobjective\x12 \n" +
-	"\vconstraints\x18\x02 \x03(\tR\vconstraints\"\xd0\x01\n" +
+	"\vconstraints\x18\x02 \x03(\tR\vconstraints\"\xd5\x01\n" +
 	"\x0fExpressionGraph\x120\n" +
 	"\toperators\x18\x01 \x03(\x0e2\x12.optim.v1.OperatorR\toperators\x12\x1a\n" +
 	"\boperands\x18\x02 \x03(\x05R\boperands\x12\x1c\n" +
-	"\tconstants\x18\x03 \x03(\x01R\tconstants\x12!\n" +
-	"\tobjective\x18\x04 \x01(\x05H\x00R\tobjective\x88\x01\x01\x12 \n" +
-	"\vconstraints\x18\x05 \x03(\x05R\vconstraintsB\f\n" +
-	"\n" +
-	"_objective\"`\n" +
+	"\tconstants\x18\x03 \x03(\x01R\tconstants\x12\x1e\n" +
+	"\tobjective\x18\x04 \x01(\x05H\x00R\tobjective\x12 \n" +
+	"\vconstraints\x18\x05 \x03(\x05R\vconstraintsB\x14\n" +
+	"\x12optional_objective\"`\n" +
 	"\x06Points\x12\x1c\n" +
 	"\tdimension\x18\x01 \x01(\rR\tdimension\x12 \n" +
 	"\vcoordinates\x18\x02 \x03(\x01R\vcoordinates\x12\x16\n" +
@@ -1491,7 +1512,9 @@ func file_optim_v1_problem_proto_init() {
 		(*NonlinearProgram_Formulas)(nil),
 		(*NonlinearProgram_Graph)(nil),
 	}
-	file_optim_v1_problem_proto_msgTypes[8].OneofWrappers = []any{}
+	file_optim_v1_problem_proto_msgTypes[8].OneofWrappers = []any{
+		(*ExpressionGraph_Objective)(nil),
+	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
