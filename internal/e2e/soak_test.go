@@ -68,10 +68,25 @@ func cancels(ctx context.Context, c *client.Client, random *rand.Rand) error {
 	return expect(err, codes.Canceled, codes.ResourceExhausted)
 }
 
+// bulky is an endless solve whose iterates fill every buffer at once, even on a slow server.
+func bulky() *pb.SolveStreamRequest {
+	const padding = 8000
+	request := sample.Endless()
+	request.Options.Detail = pb.Detail_DETAIL_FULL
+	problem := request.GetProblem().GetNearestPoint()
+	var padded []float64
+	for point := range slices.Chunk(problem.GetPoints().GetCoordinates(), 2) {
+		padded = slices.Concat(padded, point, make([]float64, padding))
+	}
+	problem.Points = &pb.Points{Dimension: 2 + padding, Coordinates: padded}
+	problem.Target = append(problem.Target, make([]float64, padding)...)
+	return request
+}
+
 func stalls(ctx context.Context, c *client.Client, _ *rand.Rand) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	call, err := c.SolveStream(ctx, sample.Endless())
+	call, err := c.SolveStream(ctx, bulky())
 	for err == nil {
 		if _, err = call.Recv(); err == nil {
 			time.Sleep(2 * soakStall)
