@@ -34,6 +34,9 @@ func TestMain(m *testing.M) {
 		panic(err)
 	}
 	build := exec.Command("go", "build", "-race="+strconv.FormatBool(*raceServer), "-o", binaries, "../../cmd/optimd")
+	if *raceServer {
+		build.Env = append(os.Environ(), "CGO_ENABLED=1")
+	}
 	output, err := build.CombinedOutput()
 	code := 1
 	if err == nil {
