@@ -20,10 +20,10 @@ test:
 
 tools: $(ALL_TOOLS)
 
-# Optimising a tool takes longer than it saves. The standard library is compiled as usual,
-# since the project's own build shares it.
+# Optimising a tool takes longer than it saves. The standard library is compiled as in
+# .ci/run, which shares it.
 $(TOOLS)/%: Makefile
-	CGO_ENABLED=0 GOBIN=$(abspath $(TOOLS)) go install -gcflags='all=-N -l -dwarf=false' -gcflags=std= -ldflags=-s $($*)
+	CGO_ENABLED=0 GOBIN=$(abspath $(TOOLS)) go install -gcflags='all=-N -l -dwarf=false' -gcflags=std=-dwarf=false -ldflags=-s $($*)
 	@touch $@
 
 generate: tools
