@@ -42,13 +42,21 @@ type Progress struct {
 	// Work estimates the steps taken, each of about a nanosecond.
 	Work int64
 	// Violated counts the basic variables out of bounds in the dual method, and the
-	// columns that would improve the objective in the primal.
+	// columns that would improve the objective in the primal. It is zero while a
+	// perturbation is undone: that leaves many tiny violations, which few pivots remove.
 	Violated int
 }
 
 // mayContinue asks the caller, after the candidates have been ranked afresh.
 func (s *solver) mayContinue() outcome {
-	if ask := s.config.Continue; ask != nil && !ask(Progress{int64(s.pivots), s.work, s.ranking.candidates()}) {
+	if s.config.Continue == nil {
+		return proceed
+	}
+	now := Progress{Pivots: int64(s.pivots), Work: s.work}
+	if !s.cleaning {
+		now.Violated = s.ranking.candidates()
+	}
+	if !s.config.Continue(now) {
 		return halted
 	}
 	return proceed
