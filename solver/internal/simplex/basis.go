@@ -216,6 +216,7 @@ func (s *solver) exchange(slot, entering int32, x, pivot float64) int32 {
 	opened := s.factor.Update(slot, pivot)
 	s.vacated = slot
 	s.drift++
+	s.guard.exchange(entering, leaving)
 	s.basic[slot], s.values[slot], s.slotOf[leaving] = none, basicValue{weight: 1}, none
 	s.basic = append(s.basic, entering)
 	s.values[opened] = basicValue{x, s.lower[entering], s.upper[entering], 1}

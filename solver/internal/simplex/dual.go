@@ -106,7 +106,7 @@ func (d *dualMethod) iterate(row leavingRow) outcome {
 		return d.retry(row)
 	}
 	d.pivot(row, entering, pivot, passed)
-	if d.degenerate > stallLimit {
+	if d.guard.cycled() || d.degenerate > stallLimit {
 		d.degenerate = 0
 		d.perturbCosts(narrowPerturbation)
 	}

@@ -100,7 +100,7 @@ func (p *primalMethod) iterate(entering int32) outcome {
 	if p.phase1 {
 		p.updateSlopes()
 	}
-	if p.degenerate > stallLimit {
+	if p.guard.cycled() || p.degenerate > stallLimit {
 		p.perturbBounds()
 	}
 	if p.stale() {

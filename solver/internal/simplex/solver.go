@@ -87,6 +87,7 @@ type solver struct {
 	pivots          int
 	drift, routines int   // the updates and the factorisations since the solution was recomputed
 	work            int64 // see Progress
+	guard           cycleGuard
 	random          uint64
 	ray             []float64
 	watch           *watch
