@@ -17,10 +17,12 @@ import (
 //
 // where H is the Hessian of the Lagrangian, Σ is diagonal and A is the Jacobian of c. The
 // extras are eliminated first, so the main problem and the restoration problem share one
-// pattern and one analysis.
+// pattern and one analysis. The unknowns of the tape's cuts lie between x and the rows.
 type kkt struct {
 	control *run.Control
 	n, m    int
+	// firstRow is the unknown of row 0. A fit matrix has so many negative eigenvalues.
+	firstRow, negatives int
 	// hessian is the lower triangle of H, and jacobian is Aᵀ without the extras.
 	hessian, jacobian model.Matrix
 	// lower is what is factored. Each column starts with its diagonal entry.
@@ -42,7 +44,8 @@ func newKKT(c *run.Control, t *tape.Tape) (*kkt, error) {
 	}
 	k := &kkt{control: c, hessian: hessian, jacobian: t.JacobianPattern()}
 	k.n, k.m = k.jacobian.Rows, k.jacobian.Columns
-	size, h, a := k.n+k.m, len(hessian.Index), len(k.jacobian.Index)
+	k.firstRow, k.negatives = hessian.Columns, k.m+t.Cuts()
+	size, h, a := k.firstRow+k.m, len(hessian.Index), len(k.jacobian.Index)
 	if err := c.Reserve("the KKT matrix", 24*int64(h+a)); err != nil {
 		return nil, err
 	}
@@ -58,9 +61,9 @@ func newKKT(c *run.Control, t *tape.Tape) (*kkt, error) {
 
 // layOut finds the pattern of lower. It returns false if the solve is interrupted.
 func (k *kkt) layOut() bool {
-	size := k.n + k.m
+	size := k.firstRow + k.m
 	start, next := make([]int32, size+1), make([]int32, size)
-	for j := range int32(k.n) {
+	for j := range int32(k.firstRow) {
 		for _, i := range k.hessian.Index[k.hessian.Start[j]:k.hessian.Start[j+1]] {
 			if i != j {
 				next[j]++
@@ -86,7 +89,7 @@ func (k *kkt) layOut() bool {
 		return next[j] - 1
 	}
 	k.hessianAt, k.jacobianAt = make([]int32, len(k.hessian.Index)), make([]int32, len(k.jacobian.Index))
-	for j := range int32(k.n) {
+	for j := range int32(k.firstRow) {
 		if j%64 == 0 && k.control.Interrupted() {
 			return false
 		}
@@ -96,7 +99,7 @@ func (k *kkt) layOut() bool {
 	}
 	for i := range k.m {
 		for e := k.jacobian.Start[i]; e < k.jacobian.Start[i+1]; e++ {
-			k.jacobianAt[e] = place(int32(k.n+i), k.jacobian.Index[e])
+			k.jacobianAt[e] = place(int32(k.firstRow+i), k.jacobian.Index[e])
 		}
 	}
 	k.lower = model.Matrix{Rows: size, Columns: size, Start: start, Index: index}
@@ -129,20 +132,20 @@ func (k *kkt) factor(p *problem, sigma []float64, deltaW, deltaC float64) (verdi
 		values[at] = k.jacobian.Value[e]
 	}
 	for i, scale := range p.scale {
-		if values[diagonal[k.n+i]] = -deltaC; scale == 0 {
-			values[diagonal[k.n+i]] = -1
+		if values[diagonal[k.firstRow+i]] = -deltaC; scale == 0 {
+			values[diagonal[k.firstRow+i]] = -1
 		}
 	}
 	k.extras, k.pivots = p.extras, k.pivots[:0]
 	for j, e := range p.extras {
 		k.pivots = append(k.pivots, max(sigma[k.n+j]+deltaW, minSlack))
-		values[diagonal[k.n+int(e.row)]] -= 1 / k.pivots[j]
+		values[diagonal[k.firstRow+int(e.row)]] -= 1 / k.pivots[j]
 	}
-	inertia, err := k.factorization.Factor(values, k.m)
+	inertia, err := k.factorization.Factor(values, k.negatives)
 	switch {
-	case inertia.Negative > k.m:
+	case inertia.Negative > k.negatives:
 		return nonconvex, err
-	case inertia.Negative < k.m || inertia.Zero > 0:
+	case inertia.Negative < k.negatives || inertia.Zero > 0:
 		return singular, err
 	}
 	return fit, err
@@ -161,10 +164,10 @@ func (k *kkt) solve(dw, dy []float64) accuracy {
 	const maxRefinements, enough = 8, 1e-11
 	n, x := k.n, k.solution
 	copy(k.rhs, dw[:n])
-	copy(k.rhs[n:], dy)
+	copy(k.rhs[k.firstRow:], dy)
 	size := max(kernel.Largest(dw), kernel.Largest(dy))
 	for j, e := range k.extras {
-		k.rhs[n+int(e.row)] -= e.sign * dw[n+j] / k.pivots[j]
+		k.rhs[k.firstRow+int(e.row)] -= e.sign * dw[n+j] / k.pivots[j]
 	}
 	copy(x, k.rhs)
 	k.factorization.Solve(x)
@@ -183,7 +186,7 @@ func (k *kkt) solve(dw, dy []float64) accuracy {
 		}
 	}
 	copy(dw, x[:n])
-	copy(dy, x[n:])
+	copy(dy, x[k.firstRow:])
 	for j, e := range k.extras {
 		dw[n+j] = (dw[n+j] - e.sign*dy[e.row]) / k.pivots[j]
 	}

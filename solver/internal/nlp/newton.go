@@ -149,7 +149,7 @@ func (b *barrier) estimateMultipliers(limit float64) error {
 	if b.m == 0 || kernel.Largest(residual) == 0 {
 		return nil
 	}
-	clear(b.kkt.hessian.Value)
+	b.tape.Hessian(0, nil, b.kkt.hessian.Value)
 	clear(b.sigma)
 	verdict, err := b.kkt.factor(b.problem, b.sigma, 1, 0)
 	if verdict != fit || err != nil {

@@ -38,6 +38,10 @@ var Parameters = []run.Parameter{
 // to a feasible point that is better by dwarfing times its size.
 const dwarfing = 1e6
 
+// wideSum is the number of terms from which a sum stays an unknown of the Newton equations,
+// lest a function of it make them dense.
+const wideSum = 100
+
 // solver holds what all attempts on one problem share.
 type solver struct {
 	control   *run.Control
@@ -81,7 +85,7 @@ func Solve(c *run.Control, p *model.NLP) (*model.Result, error) {
 
 func (s *solver) solve() (*model.Result, error) {
 	var err error
-	if s.formulas, err = tape.Compile(s.control, s.source, tape.Options{DropFixed: true}); err != nil {
+	if s.formulas, err = tape.Compile(s.control, s.source, tape.Options{DropFixed: true, WideSum: wideSum}); err != nil {
 		return nil, err
 	}
 	s.smooth = s.formulas.IsSmooth()

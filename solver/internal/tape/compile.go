@@ -39,13 +39,13 @@ type multiple struct {
 }
 
 // translate fills in the nodes and edges.
-func (t *Tape) translate(control *run.Control, options Options) error {
+func (t *Tape) translate(control *run.Control) error {
 	p, g := t.problem, t.problem.Graph
 	position := make([]int32, p.Variables.Len())
 	t.Kept = make([]int32, 0, len(position))
 	for j := range position {
 		position[j] = constant
-		if !options.DropFixed || p.Variables.Lower[j] != p.Variables.Upper[j] {
+		if !t.options.DropFixed || p.Variables.Lower[j] != p.Variables.Upper[j] {
 			position[j] = int32(len(t.Kept))
 			t.Kept = append(t.Kept, int32(j))
 		}

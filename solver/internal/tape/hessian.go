@@ -24,6 +24,10 @@ type hessianProgram struct {
 	steps  []push
 	// target lists the terms to which the products add, in the order they are made.
 	target []int32
+	// If there are cuts, place renumbers the positions: first the unknowns, which are the
+	// variables, the cuts and their multipliers, and then the nodes.
+	cuts  []cut
+	place []int32
 }
 
 // push replaces one node.
@@ -85,8 +89,11 @@ func (t *Tape) Hessian(weight float64, multipliers, values []float64) bool {
 			terms[target[0]] += w * t.curve[step.node] / 2
 		}
 	}
+	if len(p.cuts) > 0 {
+		t.addCuts()
+	}
 	values = values[:copy(values, terms[next:])]
-	for j, k := range p.pattern.Start[:t.n] {
+	for j, k := range p.pattern.Start[:p.pattern.Columns] {
 		if k < p.pattern.Start[j+1] && int(p.pattern.Index[k]) == j {
 			values[k] *= 2
 		}
@@ -116,14 +123,16 @@ func (t *Tape) addSquare(node *Node, target []int32, w float64) {
 type hessianCompiler struct {
 	*Tape
 	budget budget
+	// order is the number of unknowns. Node k has the position order+k here.
+	order int32
 	// Each product waits in the list of the position whose term it adds to: the later of
-	// its two, or the earlier if both are variables. Until that position is reached, its
+	// its two, or the earlier if both are unknowns. Until that position is reached, its
 	// target holds the other one.
 	waiting, next []int32
 	// visitor[position] is the last position that had a term with it, and term that term.
 	visitor, term []int32
 	terms         int32
-	others        []int32
+	others, args  []int32
 	// squares finds the last long sum with the same arguments, whose products go to the
 	// same terms. The residuals of a dense regression all share one list.
 	squares map[uint64]push
@@ -140,23 +149,28 @@ func (t *Tape) CompileHessian(control *run.Control) (model.Matrix, error) {
 	if p.pattern.Start != nil {
 		return p.pattern, nil
 	}
-	positions := t.n + t.Root(0)
+	sums := t.chooseCuts()
+	order := t.n + 2*len(sums)
+	positions := order + t.Root(0)
 	lists := nones(3 * positions)
 	c := hessianCompiler{
-		Tape: t, budget: budget{control: control, what: "the Hessian", bytesEach: 40},
+		Tape: t, budget: budget{control: control, what: "the Hessian", bytesEach: 40}, order: int32(order),
 		waiting: lists[:positions], visitor: lists[positions : 2*positions], term: lists[2*positions:],
 	}
 	room := 2 * int(t.nodes[t.Root(0)].first)
 	p.steps, p.target, c.next = make([]push, 0, t.Root(0)), make([]int32, 0, room), make([]int32, 0, room)
+	if err := c.compileCuts(sums); err != nil {
+		return model.Matrix{}, err
+	}
 	for k := t.Root(0) - 1; k >= 0; k-- {
 		if err := c.compilePush(int32(k)); err != nil {
 			return model.Matrix{}, err
 		}
 	}
-	start := make([]int32, t.n+1)
-	c.others = make([]int32, 0, min(len(p.target), t.n*(t.n+1)/2))
-	for j := range int32(t.n) {
-		if j%64 == 0 && control.Interrupted() {
+	start := make([]int32, order+1)
+	c.others = make([]int32, 0, min(len(p.target), order*(order+1)/2))
+	for j := range c.order {
+		if control.Interrupted() {
 			return model.Matrix{}, ErrInterrupted
 		}
 		c.collect(j)
@@ -165,7 +179,7 @@ func (t *Tape) CompileHessian(control *run.Control) (model.Matrix, error) {
 		start[j+1] = int32(len(c.others))
 	}
 	p.control, p.weight = control, make([]float64, c.terms)
-	p.pattern = model.Matrix{Rows: t.n, Columns: t.n, Start: start, Index: c.others}
+	p.pattern = model.Matrix{Rows: order, Columns: order, Start: start, Index: c.others}
 	return p.pattern, nil
 }
 
@@ -191,12 +205,12 @@ func (c *hessianCompiler) number(at int32, others []int32) {
 }
 
 func (c *hessianCompiler) compilePush(k int32) error {
-	p, node, at := &c.hessian, &c.nodes[k], int32(c.n)+k
-	curved := node.Op != Linear && !piecewise(node.Op)
+	p, node, at := &c.hessian, &c.nodes[k], c.order+k
+	curved := node.isCurved()
 	if c.waiting[at] == none && !curved {
 		return nil
 	}
-	args := c.arg[node.first:node.live]
+	args := c.placed(c.liveArguments(k))
 	c.others = c.others[:0]
 	c.collect(at)
 	mixed, step := c.others, push{node: k, square: none}
@@ -234,6 +248,8 @@ func (c *hessianCompiler) compilePush(k int32) error {
 	return nil
 }
 
+func (t *Tape) liveArguments(k int32) []int32 { return t.arg[t.nodes[k].first:t.nodes[k].live] }
+
 func (c *hessianCompiler) compileSquare(step *push, args []int32) error {
 	step.square = int32(len(c.hessian.target))
 	if len(args) >= longSum {
@@ -241,7 +257,7 @@ func (c *hessianCompiler) compileSquare(step *push, args []int32) error {
 		for _, a := range args {
 			hash = mix(hash, uint64(a))
 		}
-		if twin, ok := c.squares[hash]; ok && slices.Equal(args, c.arg[c.nodes[twin.node].first:c.nodes[twin.node].live]) {
+		if twin, ok := c.squares[hash]; ok && slices.Equal(c.liveArguments(step.node), c.liveArguments(twin.node)) {
 			step.square = twin.square
 			return nil
 		}
@@ -270,9 +286,17 @@ func (c *hessianCompiler) makeRoom(products int) error {
 		return err
 	}
 	if size := len(c.next) + products; size > cap(c.next) {
-		// Unlike append, make leaves fresh pages untouched, so the clock is still watched.
-		size += size / 4
-		c.hessian.target, c.next = append(make([]int32, 0, size), c.hessian.target...), append(make([]int32, 0, size), c.next...)
+		for _, list := range [...]*[]int32{&c.hessian.target, &c.next} {
+			// Copying gigabytes to fresh pages takes seconds, so it is done in pieces.
+			grown := make([]int32, 0, size+size/2)
+			for piece := range slices.Chunk(*list, 1<<20) {
+				if c.budget.control.Interrupted() {
+					return ErrInterrupted
+				}
+				grown = append(grown, piece...)
+			}
+			*list = grown
+		}
 	}
 	return nil
 }
@@ -280,7 +304,7 @@ func (c *hessianCompiler) makeRoom(products int) error {
 // product appends one that adds to the term of positions a and b.
 func (c *hessianCompiler) product(a, b int32) {
 	owner, other := max(a, b), min(a, b)
-	if int(owner) < c.n {
+	if owner < c.order {
 		owner, other = other, owner
 	}
 	c.next = append(c.next, c.waiting[owner])

@@ -51,6 +51,9 @@ type Options struct {
 	// DropFixed turns the variables whose bounds are equal into constants. The
 	// tape's variables are then those listed in Tape.Kept.
 	DropFixed bool
+	// WideSum, if not zero, is the number of terms from which a sum may be cut. The Hessian
+	// then has two more rows and columns for each of Tape.Cuts, in place of a dense term.
+	WideSum int
 }
 
 // Tape is a compiled NLP with its values at one point. The objective is as the user
@@ -61,6 +64,7 @@ type Tape struct {
 	Kept []int32
 
 	problem *model.NLP
+	options Options
 	// Positions below n are the variables, and n+k is nodes[k]. The last nodes are
 	// Linear: one for each row, then one for the objective.
 	n, m  int
@@ -79,8 +83,8 @@ type Tape struct {
 // Compile prepares p for Eval, Gradient and Jacobian. The error is ErrInterrupted or
 // that of a refused reservation.
 func Compile(c *run.Control, p *model.NLP, options Options) (*Tape, error) {
-	t := &Tape{problem: p, m: len(p.Constraints)}
-	if err := t.translate(c, options); err != nil {
+	t := &Tape{problem: p, options: options, m: len(p.Constraints)}
+	if err := t.translate(c); err != nil {
 		return nil, err
 	}
 	if c.Interrupted() {
@@ -133,6 +137,8 @@ func (t *Tape) IsSmooth() bool {
 	}
 	return true
 }
+
+func (node *Node) isCurved() bool { return node.Op != Linear && !piecewise(node.Op) }
 
 // piecewise reports whether op is linear between its kinks and jumps.
 func piecewise(op expr.Op) bool {

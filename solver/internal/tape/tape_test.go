@@ -116,7 +116,7 @@ func tame(g *expr.Graph, x []float64) bool {
 }
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
-	checked := 0
+	checked, cuts := 0, 0
 	for seed := range uint64(20000) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		n, m := 1+rng.IntN(10), rng.IntN(6)
@@ -130,17 +130,52 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 		}
 		if tame(p.Graph, x) {
 			checked++
-			checkDerivatives(t, seed, p, x, weights)
+			checkDerivatives(t, seed, p, x, weights, Options{})
+			cuts += checkDerivatives(t, seed, p, x, weights, Options{WideSum: 2})
 		}
 	}
-	if checked < 1000 {
-		t.Errorf("only %d problems were checked", checked)
+	if checked < 1000 || cuts < 200 {
+		t.Errorf("only %d problems and %d cuts were checked", checked, cuts)
 	}
 }
 
-func checkDerivatives(t *testing.T, seed uint64, p *model.NLP, x, weights []float64) {
+// eliminateCuts returns the dense Hessian that a matrix with cuts stands for: PᵀKP, where
+// the columns of P extend the unit vectors by the changes of the cuts.
+func eliminateCuts(k *model.Matrix, n, cuts int) [][]float64 {
+	entry := func(i, j int) float64 {
+		index, values := k.Column(min(i, j))
+		if at := slices.Index(index, int32(max(i, j))); at >= 0 {
+			return values[at]
+		}
+		return 0
+	}
+	extended, hessian := make([][]float64, n), make([][]float64, n)
+	for j := range extended {
+		d := make([]float64, n+cuts)
+		d[j] = 1
+		for c := cuts - 1; c >= 0; c-- {
+			var change float64
+			for i, v := range d {
+				change += entry(i, n+cuts+c) * v
+			}
+			d[n+c] = -change / entry(n+c, n+cuts+c)
+		}
+		extended[j], hessian[j] = d, make([]float64, n)
+		for i, other := range extended[:j+1] {
+			for a, u := range d {
+				for b, v := range other {
+					hessian[i][j] += u * entry(a, b) * v
+				}
+			}
+		}
+	}
+	return hessian
+}
+
+// checkDerivatives returns the number of cuts.
+func checkDerivatives(t *testing.T, seed uint64, p *model.NLP, x, weights []float64, options Options) int {
 	n, m := len(x), len(weights)-1
-	tape, hessian := compile(t, p, Options{})
+	tape, hessian := compile(t, p, options)
 	jacobian := tape.JacobianPattern()
 	jacobian.Value, hessian.Value = make([]float64, len(jacobian.Index)), make([]float64, len(hessian.Index))
 	rows, gradient := make([]float64, m), make([]float64, n)
@@ -162,7 +197,7 @@ func checkDerivatives(t *testing.T, seed uint64, p *model.NLP, x, weights []floa
 	if want, _ := reference(p, x, weights); !near(sum, want, 1e-10) {
 		t.Fatalf("seed %d: value %g, want %g", seed, sum, want)
 	}
-	for j := range n {
+	for j, column := range eliminateCuts(&hessian, n, tape.Cuts()) {
 		const h = 1e-6
 		moved := slices.Clone(x)
 		moved[j] = x[j] + h
@@ -171,11 +206,6 @@ func checkDerivatives(t *testing.T, seed uint64, p *model.NLP, x, weights []floa
 		below, gradientBelow := reference(p, moved, weights)
 		if want := (above - below) / (2 * h); !near(gradient[j], want, 1e-5) {
 			t.Fatalf("seed %d: gradient[%d] = %g, want %g", seed, j, gradient[j], want)
-		}
-		column := make([]float64, n)
-		index, entries := hessian.Column(j)
-		for k, i := range index {
-			column[i] = entries[k]
 		}
 		for i := j; i < n; i++ {
 			if want := (gradientAbove[i] - gradientBelow[i]) / (2 * h); !near(column[i], want, 1e-4) {
@@ -191,6 +221,7 @@ func checkDerivatives(t *testing.T, seed uint64, p *model.NLP, x, weights []floa
 	if allocations > 0 {
 		t.Fatalf("seed %d: an evaluation allocates", seed)
 	}
+	return tape.Cuts()
 }
 
 func TestPowerAgreesWithTheLibrary(t *testing.T) {
@@ -218,7 +249,7 @@ func TestDenseResidualsShareTheirProducts(t *testing.T) {
 		losses = append(losses, g.Apply(expr.Sin, g.Apply(expr.Sum, terms...)))
 	}
 	p := problemOf(g, n, g.Apply(expr.Sum, losses...))
-	checkDerivatives(t, 1, p, slices.Repeat([]float64{0.3}, n), []float64{1})
+	checkDerivatives(t, 1, p, slices.Repeat([]float64{0.3}, n), []float64{1}, Options{})
 	if tape, _ := compile(t, p, Options{}); len(tape.hessian.target) > n*n+residuals {
 		t.Errorf("%d products are stored for two patterns", len(tape.hessian.target))
 	}
