@@ -72,6 +72,7 @@ func (s *solver) start() bool {
 // startFrom computes all that follows from a first basis, which has been factorised.
 func (s *solver) startFrom(basic []int32) {
 	s.adopt(basic)
+	s.guard.reset(basic)
 	s.nonbasic.build(s)
 	s.computePrimals()
 	s.computeDuals()
@@ -112,6 +113,7 @@ func (s *solver) refactor(routine bool) bool {
 		}
 	}
 	if repaired {
+		s.guard.reset(basic)
 		s.nonbasic.build(s)
 		s.pivotMoreStrictly()
 		// Some pivot was no more than rounding error.

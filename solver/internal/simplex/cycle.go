@@ -7,10 +7,24 @@ type cycleGuard struct {
 	hash, mark uint64
 	age        int
 	returned   bool
+	// returns counts the cycles that were reported.
+	returns int
 }
 
-// longestCycle is the number of pivots after which the mark moves on.
-const longestCycle = 256
+const (
+	// longestCycle is the number of pivots after which the mark moves on.
+	longestCycle = 256
+	// After maxReturns, the cause is rounding error, which no perturbation cures.
+	maxReturns = 50
+)
+
+// reset takes a basis that may not have come by a pivot.
+func (g *cycleGuard) reset(basic []int32) {
+	g.hash = 0
+	for _, j := range basic {
+		g.hash += scramble(j)
+	}
+}
 
 func (g *cycleGuard) exchange(entering, leaving int32) {
 	g.hash += scramble(entering) - scramble(leaving)
@@ -22,9 +36,12 @@ func (g *cycleGuard) exchange(entering, leaving int32) {
 
 // cycled reports, once, that a basis came again.
 func (g *cycleGuard) cycled() bool {
-	returned := g.returned
+	if !g.returned {
+		return false
+	}
 	g.returned = false
-	return returned
+	g.returns++
+	return true
 }
 
 func scramble(j int32) uint64 {

@@ -69,8 +69,11 @@ func (e extent) centring() float64 {
 	if e.most == 0 {
 		return 1
 	}
-	// The bits of a number are close to its logarithm.
-	return 1 / math.Float64frombits(e.least/2+e.most/2)
+	// The bits of a number are close to its logarithm. Entries more than 2^widestSpread
+	// below the largest, as high powers of small numbers are, must not set the scale.
+	const widestSpread = 26
+	least := max(e.least, e.most-min(e.most, widestSpread<<52))
+	return 1 / math.Float64frombits(least/2+e.most/2)
 }
 
 // chooseScales centres rows and columns on 1 in turn, and then makes the largest

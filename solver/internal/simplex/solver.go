@@ -153,9 +153,11 @@ func (s *solver) uniform() float64 {
 	return float64(int64(s.random>>11)) / (1 << 53)
 }
 
-// wandering reports whether there have been far more pivots than any problem of this
-// size needs, so that rounding errors must be leading them in circles.
-func (s *solver) wandering() bool { return s.pivots > 20000+200*(s.m+s.n) }
+// wandering reports whether rounding errors lead the pivots in circles: bases keep coming
+// again, or there have been far more pivots than any problem of this size needs.
+func (s *solver) wandering() bool {
+	return s.pivots > 20000+200*(s.m+s.n) || s.guard.returns > maxReturns
+}
 
 // pivotTolerance is the magnitude up to which an entry of the tableau counts as zero
 // in a ratio test. It grows with the error that updates bring.
