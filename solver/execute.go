@@ -27,6 +27,9 @@ func (p *plan) execute(ctx context.Context, options model.Options, observer mode
 	}
 	if next := p.successor(result); next != nil && c.Allows() {
 		c.UseParameters(next.method.Parameters)
+		if c.Iterations() > 0 {
+			c.Count() // the step from the last method's point to this one's start
+		}
 		second, err := next.attempt(c)
 		if err != nil {
 			return nil, err

@@ -127,6 +127,9 @@ type entries struct {
 }
 
 func (t *entries) add(i, j int, v float64) {
+	if n := len(t.value); n == cap(t.value) { // append alone would copy a long list many times
+		t.row, t.column, t.value = slices.Grow(t.row, n), slices.Grow(t.column, n), slices.Grow(t.value, n)
+	}
 	t.row, t.column, t.value = append(t.row, int32(i)), append(t.column, int32(j)), append(t.value, v)
 }
 

@@ -52,6 +52,8 @@ type kkt struct {
 	kinked bool
 	// ceiling bounds the scale that a residual is measured against.
 	ceiling float64
+	// byGap asks for the measure of an LP or QP, in which far bounds add to the gap too.
+	byGap bool
 }
 
 func (k *kkt) primal() {
@@ -84,6 +86,7 @@ func (k *kkt) dual() {
 	r.Residuals.Dual, r.Residuals.Gap = k.residuals(gradient, nil)
 	if r.Status == model.Optimal && r.Feasible && optimality(r) != nil {
 		r.Residuals.Dual, r.Residuals.Gap = k.residuals(gradient, k.resolution(gradient.value))
+		k.measureAsQuadratic(gradient)
 	}
 	if k.kinked {
 		dual, gap := k.residuals(k.lagrangianGradient(k.values, true), nil)
@@ -91,17 +94,28 @@ func (k *kkt) dual() {
 	}
 }
 
+// measureAsQuadratic gives an LP or QP the same verdict as formulas that it has as matrices.
+func (k *kkt) measureAsQuadratic(gradient sums) {
+	quadratic, measures := *k, &k.r.Residuals
+	quadratic.byGap = true
+	if dual, gap := quadratic.residuals(gradient, nil); max(dual, gap) <= measures.Tolerance && k.p.Narrow().Kind() != model.KindNLP {
+		measures.Dual, measures.Gap = dual, gap
+	}
+}
+
 // residuals measures each multiplier by its product with the slack of the bound
 // that it presses on. With a slack of 1 or more it should be zero outright.
 func (k *kkt) residuals(gradient sums, resolution []float64) (dual, gap float64) {
 	p, r := k.p, k.r
-	sense := senseOf(p.Maximize)
+	sense, farGap := senseOf(p.Maximize), 0.0
 	account := func(multiplier, noise, scale, value, lower, upper float64) {
 		slack := math.Abs(value - activeBound(sense*multiplier, lower, upper))
 		size := max(math.Abs(multiplier)-noise, lastBit*scale)
 		scale = min(scale, k.ceiling)
 		switch {
 		case lower == upper, slack == 0 && !math.IsNaN(multiplier): // any size will do, as for √x at 0
+		case slack >= 1 && k.byGap && size/(1+scale) > r.Residuals.Tolerance:
+			farGap += size * slack
 		case slack >= 1:
 			dual = max(dual, size/(1+scale))
 		default:
@@ -119,7 +133,7 @@ func (k *kkt) residuals(gradient sums, resolution []float64) (dual, gap float64)
 	for i, y := range r.RowDuals {
 		account(y, 0, Tolerance*rowScale, r.RowValues[i], p.Rows.Lower[i], p.Rows.Upper[i])
 	}
-	return dual, gap
+	return dual, max(gap, farGap/(1+math.Abs(r.Objective)))
 }
 
 func largestFinite(scales []float64) float64 {
