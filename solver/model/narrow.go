@@ -157,8 +157,13 @@ func (e *expansion) expandObjective(p *NLP, qp *QP) bool {
 		return true
 	}
 	qp.Constant = e.atOrigin[p.Objective]
-	var q entries
-	var left, right []term
+	// The products are counted first, since there may be too many to multiply out.
+	type product struct {
+		weight      float64
+		left, right []term
+	}
+	var products []product
+	var terms []term
 	for _, t := range e.slopes(nil, p.Objective) {
 		op, args := e.g.Op(t.node), e.g.Args(t.node)
 		if op == expr.Variable {
@@ -167,15 +172,21 @@ func (e *expansion) expandObjective(p *NLP, qp *QP) bool {
 		if op != expr.Mul && op != expr.Pow || e.degree[t.node] != quadratic || e.degree[args[0]] != linear {
 			continue
 		}
-		other := args[1]
-		if op == expr.Pow {
-			other = args[0]
+		terms = e.coefficients(terms, args[0])
+		left := slices.Clone(terms)
+		right := left
+		if op == expr.Mul {
+			terms = e.coefficients(terms, args[1])
+			right = slices.Clone(terms)
 		}
-		left, right = e.coefficients(left, args[0]), e.coefficients(right, other)
 		if e.budget -= len(left) * len(right); e.budget < 0 {
 			return false
 		}
-		e.addProduct(&q, t.coefficient, left, right)
+		products = append(products, product{t.coefficient, left, right})
+	}
+	var q entries
+	for _, p := range products {
+		e.addProduct(&q, p.weight, p.left, p.right)
 	}
 	n := p.Variables.Len()
 	qp.Q = NewMatrix(n, n, q.row, q.column, q.value)
