@@ -102,6 +102,7 @@ func TestNonlinearSaddlesAndMaximaAreLeft(t *testing.T) {
 		"inflection": {model: "minimize a^3 + a^4; start a = 1", objective: -27.0 / 256, x: []float64{-0.75}},
 		"flat":       {model: "minimize a^6 - a^4", objective: -4.0 / 27},
 		"monkey":     {model: "minimize a*b*c + a^4 + b^4 + c^4", objective: -1.0 / 256},
+		"Peano":      {model: "minimize (b - a^2)(b - 3 a^2) + a^6", objective: -4.0 / 27},
 		"on a curve": {model: "minimize a; a^2 + b^2 = 1; start a = 1, b = 0", objective: -1, x: []float64{-1, 0}},
 		"violation":  {model: "minimize a^2 + 2 b^2; a^2 + b^2 = 1", objective: 1, x: []float64{1, 0}, eitherSigns: true},
 	})
@@ -235,6 +236,18 @@ func TestNonlinearUnboundedProblemsDiverge(t *testing.T) {
 		got := nonlinearSolve(t, nonlinearParse(t, text), model.Options{})
 		if got.Status != model.Diverged && got.Status != model.Unbounded {
 			t.Errorf("%s: got %v, %g at %v after %d steps", text, got.Status, got.Objective, got.X, got.Iterations)
+		}
+	}
+}
+
+func TestNonlinearTheTipOfAConeIsKeptAsTheBestPoint(t *testing.T) {
+	for text, want := range map[string]float64{
+		"minimize sqrt(a^2 + b^2)":                           0,
+		"minimize (a^2 + b^2)^0.5 + 2 ((a - 1)^2 + b^2)^0.5": 1,
+	} {
+		got := nonlinearSolve(t, nonlinearParse(t, text), model.Options{})
+		if got.Status != model.Optimal && got.Status != model.Stalled || math.Abs(got.Objective-want) > 1e-6 {
+			t.Errorf("%s: got %v, %g at %v", text, got.Status, got.Objective, got.X)
 		}
 	}
 }

@@ -88,7 +88,7 @@ func (v *validator) bounds(field string, values []float64, open float64) []float
 	for k, value := range values {
 		switch outward := open * value; {
 		case math.IsNaN(value) || math.IsInf(outward, -1):
-			v.fail(at(field, k), "%v is not a possible bound on this side", value)
+			v.fail(at(field, k), "%v is not a possible bound on this side; magnitudes from 1e20 count as infinite", value)
 			return values
 		case outward >= hugeBound && !math.IsInf(outward, 1):
 			if !copied {

@@ -42,7 +42,7 @@ func (b *barrier) leaveSaddle() (model.Curvature, error) {
 			return model.Saddle, nil
 		}
 	case least < weak:
-		if b.probe(1e-2, clearGain) {
+		if b.probe(1e-2, clearGain) || b.parent == nil && b.followValley() {
 			return model.Saddle, nil
 		}
 	}
@@ -137,6 +137,41 @@ func (b *barrier) probe(shortest, share float64) bool {
 			if b.returnToConstraints() && merit(b.trial) < here-margin {
 				return b.jump(step, here-merit(b.trial))
 			}
+		}
+	}
+	return false
+}
+
+// followValley tries steps along the flat direction ±step.w, each followed by a Newton step
+// across it. Peano's (y − x²)(y − 3x²) rises along every line through 0, but not along y = 2x².
+func (b *barrier) followValley() bool {
+	d, across := b.step.w, &b.corrected
+	here, margin := b.lagrangian(b.at), clearGain*(b.unit()+math.Abs(b.at.f))
+	removeAlong := func(v []float64) { kernel.Axpy(-kernel.Dot(v, d)/kernel.Dot(d, d), d, v) }
+	for range 2 {
+		for j := range d {
+			d[j] = -d[j]
+		}
+		step := b.longestStep(b.at, d, 0.99) / 4
+		if b.control.Interrupted() || !b.try(&b.step, step) || !b.differentiate(b.trial) {
+			continue
+		}
+		copy(across.w, b.gradient)
+		b.kkt.addTransposed(b.problem, across.w, b.y)
+		for k, bound := range b.bounds {
+			across.w[bound.index] -= bound.sign * b.z[k]
+		}
+		removeAlong(across.w)
+		copy(across.y, b.trial.c)
+		b.kkt.solve(across.w, across.y)
+		removeAlong(across.w)
+		for j, v := range across.w {
+			across.w[j] = -v
+		}
+		b.move(b.trial, b.trial, b.longestStep(b.trial, across.w, 0.99), across.w)
+		gains := func() bool { return b.lagrangian(b.trial) < here-margin }
+		if b.evaluate(b.trial) && gains() && b.returnToConstraints() && gains() {
+			return b.jump(step, here-b.lagrangian(b.trial))
 		}
 	}
 	return false

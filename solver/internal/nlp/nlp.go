@@ -19,6 +19,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/optimd/optimd/solver/expr"
 	"github.com/optimd/optimd/solver/internal/convexity"
 	"github.com/optimd/optimd/solver/internal/indefinite"
 	"github.com/optimd/optimd/solver/internal/kernel"
@@ -119,6 +120,8 @@ func (s *solver) solve() (*model.Result, error) {
 			return s.bestResult(model.Diverged, "the objective improves without apparent limit"), nil
 		case s.isFinal(b, end):
 			return s.conclude(b, end), nil
+		case end == diverged && s.best.violation == 0 && s.best.objective < b.at.f/b.unit()-1:
+			// The iterates ran uphill, as Newton's do from the tip of a cone. That tells nothing.
 		case end != stalled && failure == nil:
 			failure = s.conclude(b, end)
 		}
@@ -207,6 +210,8 @@ func (s *solver) conclude(b *barrier, end ending) *model.Result {
 		message := "no step makes progress, and the point does not satisfy the optimality conditions"
 		if !s.smooth {
 			message += "; it may lie on a kink or jump of abs, min, max, if or the like"
+		} else if slices.ContainsFunc(s.formulas.Nodes(), isRoot) {
+			message += "; it may lie where the argument of a root is zero"
 		}
 		return s.bestResult(model.Stalled, message)
 	}
@@ -229,6 +234,10 @@ func (s *solver) conclude(b *barrier, end ending) *model.Result {
 		s.explainInfeasible(result, b.at.rows, s.analysis().Constraints())
 	}
 	return result
+}
+
+func isRoot(node tape.Node) bool {
+	return node.Op == expr.Sqrt || node.Op == tape.Power && node.Exponent > 0 && node.Exponent < 1
 }
 
 // explainInfeasible names the rows that are broken where the violation is least.
