@@ -12,12 +12,12 @@ func (f *Factor) eliminate(row, column int32) {
 	first := len(n.lower)
 	for _, e := range n.values[n.columns[column].start:n.columns[column].end] {
 		n.unlist(e.index, column)
-		n.byRow.remove(e.index)
 		if e.index != row {
 			n.multiplier[e.index] = e.value / pivot
 			n.lower = append(n.lower, entry{e.value / pivot, e.index})
 		}
 	}
+	n.byRow.remove(row)
 	n.byColumn.remove(column)
 	multipliers := n.lower[first:]
 	for at := n.rows[row].start; at < n.rows[row].end; at++ {
@@ -34,6 +34,7 @@ func (f *Factor) eliminate(row, column int32) {
 	}
 	for _, e := range multipliers {
 		n.multiplier[e.index] = 0
+		n.byRow.remove(e.index)
 		n.byRow.add(e.index, n.rows[e.index].len())
 	}
 	f.effort += 100

@@ -193,6 +193,21 @@ func TestDependentColumnsGiveWayToSlacks(t *testing.T) {
 	}
 }
 
+func TestEntriesThatUnderflowOrOverflowStillGiveABasis(t *testing.T) {
+	for seed := range uint64(2000) {
+		random := rand.New(rand.NewPCG(seed, 2))
+		m := 4 + random.IntN(30)
+		a := randomMatrix(random, m, 2*m, 4)
+		for k := range a.Start[2*m] {
+			a.Value[k] *= []float64{1, 1, 1, 1e-300, 1e300, 1e-14, 0}[random.IntN(7)]
+		}
+		basic, err := New(a, 0, budget{}, nil).Factorize(sequence(m + random.IntN(m)))
+		if err != nil || len(slices.Compact(slices.Sorted(slices.Values(basic)))) != m {
+			t.Fatalf("seed %d: %v, %v", seed, basic, err)
+		}
+	}
+}
+
 func TestTheBudgetEndsAFactorisation(t *testing.T) {
 	const m = 600
 	a := randomMatrix(rand.New(rand.NewPCG(1, 2)), m, m, 60)
