@@ -18,9 +18,6 @@ const (
 	avx512
 )
 
-// Instructions names the instruction set in use.
-func Instructions() string { return [...]string{"portable Go", "AVX2+FMA", "AVX-512"}[chosen] }
-
 // Dot returns Σ x[i]·y[i] over the length of x.
 func Dot(x, y []float64) float64 { return dot(x, y[:len(x):len(y)]) }
 

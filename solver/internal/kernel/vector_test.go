@@ -12,7 +12,7 @@ func eachSet(t *testing.T, test func(t *testing.T, random *rand.Rand)) {
 	best := chosen
 	defer func() { chosen = best }()
 	for chosen = portable; chosen <= best; chosen++ {
-		t.Run(Instructions(), func(t *testing.T) { test(t, rand.New(rand.NewPCG(1, 2))) })
+		t.Run([...]string{"portable Go", "AVX2+FMA", "AVX-512"}[chosen], func(t *testing.T) { test(t, rand.New(rand.NewPCG(1, 2))) })
 	}
 }
 

@@ -49,7 +49,7 @@ func automatic(c *run.Control, qp *model.QP, safe bool) (*model.Result, error) {
 		return named(DualName, vertex), err
 	}
 	if f.interior != nil || f.order() {
-		interior, err := solvePrepared(c, qp, f.interior)
+		interior, err := solveInterior(c, qp, f.interior.Solve)
 		if err == nil && settled(c, interior) {
 			return interior, nil
 		}

@@ -1,10 +1,7 @@
 package program
 
 import (
-	"errors"
-
 	"github.com/optimd/optimd/solver/internal/ipm"
-	"github.com/optimd/optimd/solver/internal/ldl"
 	"github.com/optimd/optimd/solver/internal/run"
 	"github.com/optimd/optimd/solver/internal/simplex"
 	"github.com/optimd/optimd/solver/internal/verify"
@@ -26,21 +23,15 @@ func primalSimplex(c *run.Control, qp *model.QP, safe bool) (*model.Result, erro
 }
 
 func interiorPoint(c *run.Control, qp *model.QP, safe bool) (*model.Result, error) {
-	prepared, err := ipm.Prepare(c, qp, ipm.Config{Safe: safe})
-	switch {
-	case errors.Is(err, ldl.ErrInterrupted):
-		return &model.Result{Status: c.Status(), Method: InteriorName}, nil
-	case err != nil:
-		return nil, err
-	}
-	return solvePrepared(c, qp, prepared)
+	return solveInterior(c, qp, func(c *run.Control) (*model.Result, error) { return ipm.Solve(c, qp, ipm.Config{Safe: safe}) })
 }
 
-func solvePrepared(c *run.Control, qp *model.QP, prepared *ipm.Prepared) (*model.Result, error) {
+// solveInterior follows one way of running the interior-point method by crossover.
+func solveInterior(c *run.Control, qp *model.QP, solve func(*run.Control) (*model.Result, error)) (*model.Result, error) {
 	if c.Iterations() > 0 && c.Allows() {
 		c.Count() // the step from the last engine's point to this one's start
 	}
-	result, err := prepared.Solve(c)
+	result, err := solve(c)
 	if err != nil {
 		return nil, err
 	}
