@@ -1,11 +1,10 @@
 package stream
 
 import (
-	"bytes"
 	"slices"
-	"unsafe"
 
 	pb "github.com/optimd/optimd/gen/optim/v1"
+	"github.com/optimd/optimd/internal/changed"
 )
 
 // smallBasis is the size up to which a basis set is always sent whole.
@@ -71,32 +70,17 @@ func (e *basisEncoder) encode(set []int32, weighted bool) *pb.BasisSet {
 		e.sent = append(e.sent[:0], set...)
 		return &pb.BasisSet{Whole: true, Members: slices.Clone(set)}
 	}
-	// A pivot replaces one member in place, so compare place by place, by blocks.
-	const block = 256
+	// A pivot replaces one member in place, so compare place by place.
 	common := min(len(set), len(e.sent))
 	e.added, e.removed = append(e.added[:0], set[common:]...), append(e.removed[:0], e.sent[common:]...)
 	e.sent = append(e.sent[:common], set[common:]...)
-	for from := 0; from < common; from += block {
-		to := min(from+block, common)
-		now, before := set[from:to], e.sent[from:to]
-		if bytes.Equal(asBytes(now), asBytes(before)) {
-			continue
-		}
-		for k, member := range now {
-			if member != before[k] {
-				e.added, e.removed = append(e.added, member), append(e.removed, before[k])
-				before[k] = member
-			}
-		}
+	for k := range changed.Places(set[:common], e.sent) {
+		e.added, e.removed = append(e.added, set[k]), append(e.removed, e.sent[k])
+		e.sent[k] = set[k]
 	}
 	slices.Sort(e.added)
 	slices.Sort(e.removed)
 	return &pb.BasisSet{Added: without(e.added, e.removed), Removed: without(e.removed, e.added)}
-}
-
-// asBytes lets the vectorised bytes.Equal compare indices.
-func asBytes(v []int32) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(v))), 4*len(v))
 }
 
 // without returns the members of a that b lacks. Both are sorted.

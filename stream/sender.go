@@ -19,7 +19,7 @@ const (
 	// flushInterval is the longest that an iterate waits for its batch to fill.
 	flushInterval = 20 * time.Millisecond
 	// batchBytes of encoded iterates are sent without waiting.
-	batchBytes = 64 << 10
+	batchBytes = 32 << 10
 	// bufferBytes of them make a lossless stream wait, and a sampled one skip.
 	bufferBytes = 512 << 10
 
@@ -146,11 +146,22 @@ func (s *Sender) hasEnded() bool {
 
 func (s *Sender) enqueue(message *pb.Iterate, basis []int32) {
 	message.Basis = s.basis.encode(basis, len(message.GetWeights()) > 0)
-	size := proto.Size(message)
+	size := sizeOf(message)
 	s.queue = append(s.queue, queued{message, size})
 	if s.bytes += size; s.bytes >= batchBytes {
 		signal(s.wake)
 	}
+}
+
+// sizeOf bounds the encoded size of an iterate. Pivots come too fast to be measured exactly.
+func sizeOf(it *pb.Iterate) int {
+	step, basis := it.GetSimplex(), it.GetBasis()
+	if step == nil || step.GetTableau() != nil {
+		return proto.Size(it)
+	}
+	const scalars, number = 200, 10
+	return scalars + number*(len(it.GetX())+len(it.GetRowDuals())+len(it.GetWeights())+
+		len(basis.GetMembers())+len(basis.GetAdded())+len(basis.GetRemoved()))
 }
 
 func (s *Sender) hold(message *pb.Iterate, basis []int32) {

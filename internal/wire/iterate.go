@@ -39,7 +39,7 @@ func setDetail(out *pb.Iterate, detail model.Detail) {
 	case *model.WorkingSetStep:
 		out.Detail = &pb.Iterate_WorkingSet{WorkingSet: &pb.WorkingSetStep{Delta: d.Delta, Passes: d.Passes, Size: d.Size}}
 	case *model.SimplexStep:
-		out.Detail = &pb.Iterate_Simplex{Simplex: simplexToProto(d)}
+		out.Detail = simplexToProto(d)
 	case *model.InteriorStep:
 		out.Detail = &pb.Iterate_Interior{Interior: &pb.InteriorStep{
 			Mu: d.Mu, Sigma: d.Sigma, PrimalStep: d.PrimalStep, DualStep: d.DualStep, Correctors: d.Correctors,
@@ -102,15 +102,24 @@ func mdmToProto(d *model.MDMStep) *pb.MdmStep {
 	return out
 }
 
-func simplexToProto(d *model.SimplexStep) *pb.SimplexStep {
-	out := &pb.SimplexStep{Pivot: d.Pivot, BoundFlips: d.BoundFlips, Tableau: tableauToProto(d.Tableau)}
+// simplexToProto runs for every pivot, so it allocates all its parts at once.
+func simplexToProto(d *model.SimplexStep) *pb.Iterate_Simplex {
+	parts := &struct {
+		detail   pb.Iterate_Simplex
+		step     pb.SimplexStep
+		entering pb.SimplexStep_Entering
+		leaving  pb.SimplexStep_Leaving
+	}{}
+	step := &parts.step
+	step.Pivot, step.BoundFlips, step.Tableau = d.Pivot, d.BoundFlips, tableauToProto(d.Tableau)
 	if d.Entering != model.NoIndex {
-		out.OptionalEntering = &pb.SimplexStep_Entering{Entering: d.Entering}
+		parts.entering.Entering, step.OptionalEntering = d.Entering, &parts.entering
 	}
 	if d.Leaving != model.NoIndex {
-		out.OptionalLeaving = &pb.SimplexStep_Leaving{Leaving: d.Leaving}
+		parts.leaving.Leaving, step.OptionalLeaving = d.Leaving, &parts.leaving
 	}
-	return out
+	parts.detail.Simplex = step
+	return &parts.detail
 }
 
 func tableauToProto(t *model.Tableau) *pb.Tableau {

@@ -1,6 +1,11 @@
 package presolve
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/optimd/optimd/solver/model"
+)
 
 // norm finds the length of a postsolved point from that of the reduced one. It runs for
 // every pivot that is watched, so it touches only the variables that postsolve computes
@@ -15,6 +20,17 @@ type norm struct {
 	// inputs are the reduced columns that those steps read, and merged those that they
 	// overwrite too.
 	inputs, merged []link
+	// Most steps read only columns that stay as the reduced point has them. Their sums are
+	// taken from that point directly, over these lists.
+	direct []directSum
+	index  []int32
+	value  []float64
+}
+
+// directSum says that varying[step] has the right-hand side value minus the terms up to end.
+type directSum struct {
+	step, end int32
+	value     float64
 }
 
 // link is a column's index in the reduced problem and in the original.
@@ -27,9 +43,6 @@ func (r *Reduction) newNorm() *norm {
 		switch {
 		case s.kind == substitution || s.kind == escapedRow:
 			written[s.col] = true
-			for _, t := range r.saved(s.across) {
-				read[t.index] = true
-			}
 		case s.kind == duplicateColumn:
 			read[s.col], written[s.col], written[s.row] = true, true, true
 		case s.kind != fixedColumn:
@@ -41,6 +54,7 @@ func (r *Reduction) newNorm() *norm {
 		}
 		n.varying = append(n.varying, s)
 	}
+	n.findDirectSums(r, read, written)
 	for j, is := range written {
 		if is {
 			n.outputs = append(n.outputs, int32(j))
@@ -57,6 +71,37 @@ func (r *Reduction) newNorm() *norm {
 	return n
 }
 
+// findDirectSums takes their sums from the steps that allow it, and marks what the others read.
+func (n *norm) findDirectSums(r *Reduction, read, written []bool) {
+	reduced := slices.Repeat([]int32{model.NoIndex}, len(n.x))
+	for k, j := range r.cols {
+		if !written[j] {
+			reduced[j] = int32(k)
+		}
+	}
+	for k := range n.varying {
+		s := &n.varying[k]
+		if s.kind != substitution && s.kind != escapedRow {
+			continue
+		}
+		terms := r.saved(s.across)
+		if slices.ContainsFunc(terms, func(t term) bool { return written[t.index] }) {
+			for _, t := range terms {
+				read[t.index] = true
+			}
+			continue
+		}
+		for _, t := range terms {
+			if j := reduced[t.index]; j == model.NoIndex {
+				s.value -= t.value * n.x[t.index] // a fixed column
+			} else {
+				n.index, n.value = append(n.index, j), append(n.value, t.value)
+			}
+		}
+		n.direct, s.across = append(n.direct, directSum{int32(k), int32(len(n.index)), s.value}), extent{}
+	}
+}
+
 // of returns the length of the point that a reduced point of the given length stands for.
 // If that point is nil, the columns that depend on it are left out.
 func (n *norm) of(reduced []float64, length float64) float64 {
@@ -67,6 +112,14 @@ func (n *norm) of(reduced []float64, length float64) float64 {
 		}
 		for _, in := range n.merged {
 			squares -= reduced[in.reduced] * reduced[in.reduced]
+		}
+		var from int32
+		for _, sum := range n.direct {
+			rest, value := sum.value, n.value[from:sum.end]
+			for k, j := range n.index[from:sum.end] {
+				rest -= value[k] * reduced[j]
+			}
+			n.varying[sum.step].value, from = rest, sum.end
 		}
 		n.undoPrimal(n.varying)
 		squares = max(squares, 0)

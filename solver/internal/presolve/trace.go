@@ -3,6 +3,7 @@ package presolve
 import (
 	"slices"
 
+	"github.com/optimd/optimd/internal/changed"
 	"github.com/optimd/optimd/solver/model"
 )
 
@@ -63,22 +64,13 @@ func (t *translator) translate(it *model.Iterate) {
 	}
 }
 
-// translateBasis skips the blocks that have not changed, as a pivot replaces one member
+// translateBasis skips the places that have not changed, as a pivot replaces one member
 // in place. Crossover starts with fewer members than rows.
 func (t *translator) translateBasis(set []int32) []int32 {
-	const block = 128
 	removed := len(t.basis)
 	whole := t.basis[:removed+len(set)]
-	for from := 0; from < len(set); from += block {
-		to := min(from+block, len(set))
-		if to-from == block && *(*[block]int32)(set[from:]) == *(*[block]int32)(t.seen[from:]) {
-			continue
-		}
-		for k := from; k < to; k++ {
-			if member := set[k]; member != t.seen[k] {
-				t.seen[k], whole[removed+k] = member, t.index[member]
-			}
-		}
+	for k := range changed.Places(set, t.seen) {
+		t.seen[k], whole[removed+k] = set[k], t.index[set[k]]
 	}
 	return whole
 }

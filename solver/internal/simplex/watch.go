@@ -20,6 +20,7 @@ type watch struct {
 	dual     []float64 // by variable: the violation of its reduced cost
 	shares   []share   // by slot
 	position []int32   // of each basic variable in iterate.Basis
+	allSlots []int32   // 0, 1, 2, …
 	sums     measures
 	// peak is the largest that the sums have been since they were last computed
 	// afresh, which bounds their rounding error.
@@ -42,7 +43,10 @@ type measures struct{ objective, squares, primal, dual float64 }
 func newWatch(s *solver) *watch {
 	total := len(s.x)
 	w := &watch{s: s, x: make([]float64, total+1), dual: make([]float64, total), position: make([]int32, total)}
-	w.shares = make([]share, len(s.values))
+	w.shares, w.allSlots = make([]share, len(s.values)), make([]int32, len(s.values))
+	for slot := range w.allSlots {
+		w.allSlots[slot] = int32(slot)
+	}
 	w.iterate.Basis = make([]int32, 0, s.m)
 	if s.control.WantsPoint() {
 		w.iterate.X = w.x[:s.n:s.n]
@@ -108,23 +112,24 @@ func (w *watch) recompute() {
 			w.open(int32(slot), j)
 		}
 	}
+	w.follow(w.allSlots[:len(s.basic)])
 	w.peak = w.sums
 }
 
 // retired returns the share of a retired slot, which writes to a spare place in x.
 func (w *watch) retired() share { return share{variable: int32(len(w.dual))} }
 
-// open starts the share of a variable that has become basic.
+// open starts the share of a variable that has become basic. Its slot must be followed next.
 func (w *watch) open(slot, j int32) {
-	t := share{x: w.x[j], scale: w.s.scale[j], lower: w.s.trueLower[j], upper: w.s.trueUpper[j], variable: j}
+	t := &w.shares[slot]
+	t.x, t.violation, t.scale, t.cost, t.counted = w.x[j], 0, w.s.scale[j], 0, 0
+	t.lower, t.upper, t.variable = w.s.trueLower[j], w.s.trueUpper[j], j
 	if w.s.auxiliary {
 		t.lower, t.upper = w.s.lower[j], w.s.upper[j]
 	}
 	if int(j) < w.s.n {
 		t.cost, t.counted = w.s.lp.Cost[j], 1
 	}
-	w.shares[slot] = t
-	w.followGo([]int32{slot})
 }
 
 func (w *watch) dualViolation(j int32) float64 {
@@ -171,7 +176,9 @@ func (w *watch) pivoted(entering, leaving int32) {
 		slot := w.s.vacated
 		w.sums.primal -= w.shares[slot].violation
 		w.shares[slot] = w.retired()
-		w.open(w.s.slotOf[entering], entering)
+		slot = w.s.slotOf[entering]
+		w.open(slot, entering)
+		w.follow(w.allSlots[slot : slot+1])
 		position := w.position[leaving]
 		w.position[entering], w.iterate.Basis[position] = position, entering
 	}
