@@ -122,7 +122,7 @@ func measureStream(ctx context.Context, address, method, path string) (err error
 			return err
 		}
 	}
-	const rounds = 21
+	const rounds = 101
 	iterates := 0
 	silent, streamed, err := medians(rounds, solve(client.Watch{}), solve(client.Watch{Iterate: func(*pb.Iterate) error { iterates++; return nil }}))
 	if err == nil {

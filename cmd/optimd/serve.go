@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 	"time"
@@ -19,13 +20,18 @@ import (
 // runtimeBytes is allowed on top of --max-memory before the collector works harder.
 const runtimeBytes = 64 << 20
 
+// ballastBytes of heap are held but never touched, so they take no memory. Without them an
+// idle server's heap is so small that the collector runs several times in each small solve.
+const ballastBytes = 32 << 20
+
 // serve runs until SIGTERM or an interrupt. A second signal ends the process at once.
 func serve(s *settings) error {
 	signalled, restoreSignals := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer restoreSignals()
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(int64(s.Limits.Memory) + runtimeBytes)
+		debug.SetMemoryLimit(int64(s.Limits.Memory) + runtimeBytes + ballastBytes)
 	}
+	defer runtime.KeepAlive(make([]byte, ballastBytes))
 	traces, flushTraces, err := telemetry.Traces(signalled)
 	if err != nil {
 		return usageError{err}
