@@ -46,6 +46,7 @@ func TestMillionIteratesThroughTheService(t *testing.T) {
 	d := launch(t)
 	request, next := sample.Endless(), int64(0)
 	request.Options.MaxIterations = 1_000_000
+	floor := d.metric(t, "go_memstats_next_gc_bytes") // up to this the collector leaves garbage alone
 	result, err := dial(t, client.Config{Server: d.address}).Solve(t.Context(), request, client.Watch{Iterate: func(it *pb.Iterate) error {
 		if it.GetIteration() != next {
 			t.Fatalf("iterate %d came where %d was due", it.GetIteration(), next)
@@ -54,7 +55,7 @@ func TestMillionIteratesThroughTheService(t *testing.T) {
 		return nil
 	}})
 	must(t, err)
-	if heap := d.metric(t, "go_memstats_heap_sys_bytes"); next != 1_000_001 || result.GetIterations() != 1_000_000 || heap > 64<<20 {
+	if heap := d.metric(t, "go_memstats_heap_sys_bytes"); next != 1_000_001 || result.GetIterations() != 1_000_000 || heap > floor+60<<20 {
 		t.Errorf("%d iterates, a heap of %v, and %v", next, heap, result)
 	}
 }
